@@ -1,0 +1,53 @@
+package format
+
+import (
+	"errors"
+	"fmt"
+)
+
+// The kinds of failure, for use with [errors.Is]. Any other error comes from a
+// reader, writer or context that the caller supplied.
+var (
+	// ErrTruncated means that the input ends before it should.
+	ErrTruncated = errors.New("input cut short")
+	// ErrWrongKind means that the input is not the kind of file asked for.
+	ErrWrongKind = errors.New("wrong kind of file")
+	// ErrTooNew means that the input needs a newer rd.
+	ErrTooNew = errors.New("needs a newer rd")
+	// ErrDamaged means that the input fails a checksum or contradicts itself.
+	ErrDamaged = errors.New("damaged")
+	// ErrLimit means that a value is out of range or past a limit.
+	ErrLimit = errors.New("bad value or past a limit")
+	// ErrWrongOld means that a delta was made for another old file.
+	ErrWrongOld = errors.New("wrong old file")
+	// ErrFalseMatch means that the old file and the delta are both sound, but
+	// the signature's sums were too short to tell two blocks apart.
+	ErrFalseMatch = errors.New("false block match")
+	// ErrTextMode is the [ErrDamaged] of a file that was treated as text.
+	ErrTextMode = Errorf(ErrDamaged, "converted as text")
+	// ErrChanged means that an input changed while it was being read.
+	ErrChanged = errors.New("changed while it was being read")
+)
+
+// Errorf returns an error of the given kind whose text is the message alone.
+func Errorf(kind error, message string, args ...any) error {
+	return &kindError{kind, fmt.Sprintf(message, args...)}
+}
+
+// Damagedf returns an [ErrDamaged] that says what is wrong.
+func Damagedf(message string, args ...any) error {
+	return Errorf(ErrDamaged, "damaged: "+message, args...)
+}
+
+// TruncatedAt returns an [ErrTruncated] for an input of the given length.
+func TruncatedAt(length int64) error {
+	return Errorf(ErrTruncated, "cut short after %d bytes", length)
+}
+
+type kindError struct {
+	kind    error
+	message string
+}
+
+func (e *kindError) Error() string { return e.message }
+func (e *kindError) Unwrap() error { return e.kind }

@@ -1,0 +1,130 @@
+package format
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"slices"
+)
+
+// A FrameReader reads the frames of an rd file in order.
+type FrameReader struct {
+	r      io.Reader
+	sum    uint32
+	offset int64
+}
+
+// NewFrameReader reads the preamble of an rd file of the given kind.
+func NewFrameReader(r io.Reader, kind Kind) (*FrameReader, error) {
+	fr := &FrameReader{r: r}
+	preamble, err := fr.read(nil, PreambleSize)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := Expect(kind, preamble); err != nil {
+		return nil, err
+	}
+	fr.sum = Checksum(0, preamble)
+	return fr, nil
+}
+
+// Next returns the next frame that may not be skipped, reusing buf for its
+// payload. For the end frame it returns the summary, having made sure that
+// nothing follows.
+func (r *FrameReader) Next(buf []byte) (FrameType, []byte, error) {
+	for {
+		head, err := r.readChecked(buf, frameHeadSize)
+		if err != nil {
+			return 0, nil, err
+		}
+		t, size := FrameType(head[0]), binary.LittleEndian.Uint32(head[1:])
+		if err := CheckLimit("a frame's size", size, MaxFrameSize); err != nil {
+			return 0, nil, err
+		}
+		if buf, err = r.readChecked(head, int(size)); err != nil {
+			return 0, nil, err
+		}
+		switch {
+		case t == EndFrame:
+			summary, err := r.finish(buf)
+			return t, summary, err
+		case slices.Contains([]FrameType{HeaderFrame, ListingFrame, BlocksFrame, ChunkFrame, OriginsFrame}, t):
+			return t, buf, nil
+		case t < 'a' || t > 'z':
+			return 0, nil, Errorf(ErrTooNew, "has a frame of type %q, which this rd does not know", t)
+		}
+	}
+}
+
+// Expect returns the payload of the next frame, which must be of type want.
+func (r *FrameReader) Expect(want FrameType) ([]byte, error) {
+	t, payload, err := r.Next(nil)
+	if err == nil && t != want {
+		err = r.Misplaced(t)
+	}
+	return payload, err
+}
+
+// Misplaced returns the error for a frame just read that does not belong there.
+func (r *FrameReader) Misplaced(t FrameType) error {
+	return Damagedf("frame %q is out of place before byte %d", t, r.offset)
+}
+
+func (r *FrameReader) finish(payload []byte) ([]byte, error) {
+	size := len(payload) - 2
+	if size < 0 || int(binary.LittleEndian.Uint16(payload[size:])) != size {
+		return nil, Damagedf("malformed end frame")
+	}
+	switch n, err := ReadFull(r.r, make([]byte, 1)); {
+	case err != nil:
+		return nil, err
+	case n > 0:
+		return nil, Damagedf("extra data follows its end at byte %d", r.offset)
+	}
+	return payload[:size], nil
+}
+
+func (r *FrameReader) readChecked(buf []byte, size int) ([]byte, error) {
+	start := r.offset
+	buf, err := r.read(buf, size+checksumSize)
+	if err != nil {
+		return nil, err
+	}
+	r.sum = Checksum(r.sum, buf[:size])
+	if r.sum != binary.LittleEndian.Uint32(buf[size:]) {
+		return nil, Damagedf("checksum mismatch between bytes %d and %d", start, r.offset)
+	}
+	return buf[:size], nil
+}
+
+func (r *FrameReader) read(buf []byte, size int) ([]byte, error) {
+	buf, err := ReadUpTo(r.r, buf[:0], size)
+	r.offset += int64(len(buf))
+	if err == nil && len(buf) < size {
+		err = TruncatedAt(r.offset)
+	}
+	return buf, err
+}
+
+// TailSize is how many of a file's last bytes [ReadSummary] may need.
+const TailSize = 1<<16 + 32
+
+// ReadSummary returns the summary from the last bytes of an rd file, or nil if
+// they are not a sound end frame. Reading the file in order then tells why.
+func ReadSummary(tail []byte) []byte {
+	const framing = checksumSize + frameHeadSize + checksumSize + 2 + checksumSize
+	if len(tail) < framing {
+		return nil
+	}
+	start := len(tail) - framing - int(binary.LittleEndian.Uint16(tail[len(tail)-checksumSize-2:]))
+	if start < 0 {
+		return nil
+	}
+	// The previous frame's checksum is the seed of this one's.
+	r := FrameReader{r: bytes.NewReader(tail[start+checksumSize:]), sum: binary.LittleEndian.Uint32(tail[start:])}
+	summary, err := r.Expect(EndFrame)
+	if err != nil {
+		return nil
+	}
+	return summary
+}

@@ -1,0 +1,77 @@
+package format
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"io"
+)
+
+// A FrameType says what a frame holds. A reader may skip a frame whose type it
+// does not know only if the type is a lower-case letter.
+type FrameType byte
+
+// The frame types of version 1.
+const (
+	HeaderFrame  FrameType = 'H' // first in every file
+	ListingFrame FrameType = 'L' // some of a folder's entries
+	BlocksFrame  FrameType = 'B' // some of a signature's sums
+	ChunkFrame   FrameType = 'C' // some of a delta's instructions and literals
+	OriginsFrame FrameType = 'O' // which files of a folder are whole copies
+	EndFrame     FrameType = 'E' // last in every file: the summary
+)
+
+const (
+	frameHeadSize = 5 // type and payload length
+	checksumSize  = 4
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Checksum continues the CRC-32C seed over p.
+func Checksum(seed uint32, p []byte) uint32 { return crc32.Update(seed, castagnoli, p) }
+
+// A FrameWriter writes an rd file. Each checksum continues the one before it,
+// so a frame is valid only in its own place.
+type FrameWriter struct {
+	w       io.Writer
+	sum     uint32
+	pending []byte // goes out with the next frame's head
+}
+
+// NewFrameWriter returns a writer of a file of the given kind.
+func NewFrameWriter(w io.Writer, kind Kind) *FrameWriter {
+	preamble := kind.AppendPreamble(nil)
+	return &FrameWriter{w: w, sum: Checksum(0, preamble), pending: preamble}
+}
+
+// Write writes one frame, whose payload is the pieces joined.
+func (w *FrameWriter) Write(t FrameType, pieces ...[]byte) error {
+	size := 0
+	for _, p := range pieces {
+		size += len(p)
+	}
+	if err := CheckLimit("a frame's size", size, MaxFrameSize); err != nil {
+		return err
+	}
+	head := binary.LittleEndian.AppendUint32([]byte{byte(t)}, uint32(size))
+	w.sum = Checksum(w.sum, head)
+	head = binary.LittleEndian.AppendUint32(append(w.pending, head...), w.sum)
+	w.pending = nil
+	if _, err := w.w.Write(head); err != nil {
+		return err
+	}
+	for _, p := range pieces {
+		w.sum = Checksum(w.sum, p)
+		if _, err := w.w.Write(p); err != nil {
+			return err
+		}
+	}
+	_, err := w.w.Write(binary.LittleEndian.AppendUint32(nil, w.sum))
+	return err
+}
+
+// End writes the end frame. The summary's length follows it, so that
+// [ReadSummary] can find it from the end of the file.
+func (w *FrameWriter) End(summary []byte) error {
+	return w.Write(EndFrame, summary, binary.LittleEndian.AppendUint16(nil, uint16(len(summary))))
+}
