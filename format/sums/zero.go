@@ -1,0 +1,39 @@
+package sums
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+)
+
+// PageSize is the unit in which zeros are looked for, and in which files have holes.
+const PageSize = 4096
+
+var zeroPage [PageSize]byte
+
+// IsZero reports whether every byte of p is zero.
+func IsZero(p []byte) bool {
+	for len(p) > len(zeroPage) && bytes.Equal(p[:len(zeroPage)], zeroPage[:]) {
+		p = p[len(zeroPage):]
+	}
+	return len(p) <= len(zeroPage) && bytes.Equal(p, zeroPage[:len(p)])
+}
+
+// LeadingZeros returns how many zero bytes p starts with.
+func LeadingZeros(p []byte) int {
+	n := 0
+	for _, step := range [...]int{len(zeroPage), 256} {
+		for len(p)-n >= step && p[n] == 0 && IsZero(p[n:n+step]) {
+			n += step
+		}
+	}
+	for ; len(p)-n >= 8; n += 8 {
+		if word := binary.LittleEndian.Uint64(p[n:]); word != 0 {
+			return n + bits.TrailingZeros64(word)/8
+		}
+	}
+	for n < len(p) && p[n] == 0 {
+		n++
+	}
+	return n
+}
