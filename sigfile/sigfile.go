@@ -1,0 +1,43 @@
+// Package sigfile makes and reads signatures: short descriptions of an old file,
+// from which package deltafile works out what a new version adds to it.
+//
+// [Write] makes a signature where the old file is, and [Read] loads it where the
+// new one is. Failures have the kinds of package format, for [errors.Is].
+//
+// A signature that one release writes is read by every later one, and the same
+// input and options give the same bytes on any machine.
+package sigfile
+
+import (
+	"rd/format"
+	"rd/format/sums"
+	"rd/format/tree"
+	"rd/sigfile/index"
+)
+
+// A File identifies one version of a file or folder.
+type File struct {
+	Name   string      // for people; may be empty
+	Size   int64       // -1 if unknown
+	Digest sums.Digest // zero if unknown
+	// Folder is nil for a file. For a folder, Size is the total of its files.
+	Folder *tree.Listing
+}
+
+// Info is what a signature says of itself. In rdiff's format, Old is unknown.
+type Info struct {
+	Format format.Format
+	sums.Scheme
+	Old     File
+	Blocks  int64 // that have sums: in rd's format, zero blocks have none
+	Members int64 // stretches cut into blocks from their own start
+}
+
+// A Signature is a signature in memory. It may serve many deltas at once.
+type Signature struct {
+	Info
+	index *index.Index
+}
+
+// Index returns the blocks, for a matcher.
+func (s *Signature) Index() *index.Index { return s.index }
