@@ -1,0 +1,245 @@
+package folder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"strings"
+	"unicode"
+
+	"rd/cmd/rd/internal/disk"
+	"rd/cmd/rd/internal/input"
+	"rd/deltafile"
+	"rd/format"
+	"rd/format/tree"
+	"rd/sigfile/index"
+)
+
+// ErrInTheWay marks the error for a file that an update knows nothing of and would destroy.
+var ErrInTheWay = format.Errorf(format.ErrWrongOld, "is in the way of the update, and the signature never saw it")
+
+// An Update is a delta, and the folder that it is for as that stands now.
+type Update struct {
+	*Folder
+	delta    *deltafile.Delta
+	present  *tree.Listing
+	excluded func(path string, isDir bool) bool
+}
+
+// Prepare looks at the parts of f that delta speaks of.
+func (f *Folder) Prepare(ctx context.Context, delta *deltafile.Delta) (u *Update, err error) {
+	u = &Update{Folder: f, delta: delta}
+	if delta.Old.Folder.Find(workFolder) != nil || delta.New.Folder.Find(workFolder) != nil {
+		return nil, format.Damagedf("the path %q is not allowed", workFolder)
+	}
+	if u.excluded, err = Excluder(delta.New.Folder.Excludes); err != nil {
+		return nil, err
+	}
+	return u, u.rescan(ctx)
+}
+
+func (u *Update) rescan(ctx context.Context) (err error) {
+	u.present, err = u.scan(ctx, u.delta.Threads, func(path string, info fs.FileInfo) (keep, descend bool) {
+		return true, info.IsDir() && (u.delta.Old.Folder.Find(path) != nil || u.delta.New.Folder.Find(path) != nil)
+	})
+	return err
+}
+
+func (f *Folder) failure(entry string, err error) error { return input.Named(f.display(entry), err) }
+
+func (f *Folder) wrong(entry, message string, args ...any) error {
+	return f.failure(entry, format.Errorf(format.ErrWrongOld, message, args...))
+}
+
+// match returns the entries of have that stand for those of want, or an error
+// that names the first for which there is none alike.
+func (u *Update) match(want, have *tree.Listing) (*tree.Listing, error) {
+	matched := &tree.Listing{Entries: make([]tree.Entry, 0, len(want.Entries))}
+	for w, h := range tree.Pairs(want, have) {
+		if w == nil {
+			continue
+		}
+		if err := u.compare(w, h); err != nil {
+			return nil, err
+		}
+		matched.Entries = append(matched.Entries, *h)
+	}
+	return matched, nil
+}
+
+func (u *Update) compare(want, have *tree.Entry) error {
+	switch {
+	case have == nil:
+		return u.wrong(want.Path, "is missing, and the update expects a %s there", want.Kind)
+	case have.Kind != want.Kind:
+		return u.wrong(want.Path, "is a %s, and the update expects a %s", have.Kind, want.Kind)
+	case have.Size != want.Size:
+		return u.wrong(want.Path, "differs from the signature: expected %d bytes, found %d", want.Size, have.Size)
+	case have.Target != want.Target:
+		return u.wrong(want.Path, "differs from the signature: expected a link to %s, found one to %s", want.Target, have.Target)
+	}
+	return nil
+}
+
+// compareContent returns an error if a file alike to want has another fingerprint.
+func (u *Update) compareContent(want, have *tree.Entry) error {
+	if want.Size == 0 {
+		return nil
+	}
+	fingerprint, err := index.Fingerprint(u.delta.Scheme, u.Stream(&tree.Listing{Entries: []tree.Entry{*have}}))
+	if err == nil && fingerprint != want.Fingerprint {
+		return u.wrong(want.Path, "differs from the signature: it has the expected size but other content")
+	}
+	return err
+}
+
+// withOld calls use with the stream of the old version. If that turns out to be
+// wrong, it finds the file to blame.
+func (u *Update) withOld(ctx context.Context, use func(old io.ReaderAt) error) error {
+	matched, err := u.match(u.delta.Old.Folder, u.present)
+	if err != nil {
+		return err
+	}
+	if err = use(u.Stream(matched)); !errors.Is(err, format.ErrWrongOld) {
+		return err
+	}
+	for i := 0; i < len(matched.Entries) && ctx.Err() == nil; i++ {
+		if culprit := u.compareContent(&u.delta.Old.Folder.Entries[i], &matched.Entries[i]); culprit != nil {
+			return culprit
+		}
+	}
+	return u.failure("", err)
+}
+
+// newStream returns the folder's stream as the new version, if it has that shape.
+func (u *Update) newStream() (io.ReaderAt, bool) {
+	for old, new := range tree.Pairs(u.delta.Old.Folder, u.delta.New.Folder) {
+		if new == nil && old.Kind != tree.Folder && u.goes(old, new) && u.present.Find(old.Path) != nil {
+			return nil, false
+		}
+	}
+	matched, err := u.match(u.delta.New.Folder, u.present)
+	if err != nil {
+		return nil, false
+	}
+	return u.Stream(matched), true
+}
+
+// WriteNew writes the stream of the new version, and reports whether the folder is that already.
+func (u *Update) WriteNew(ctx context.Context, dst io.Writer) (alreadyNew bool, err error) {
+	if stream, ok := u.newStream(); ok {
+		if alreadyNew, err = u.delta.CopyNew(ctx, dst, stream); alreadyNew || err != nil {
+			return alreadyNew, err
+		}
+	}
+	return false, u.withOld(ctx, func(old io.ReaderAt) error {
+		_, err := u.delta.Apply(ctx, dst, old)
+		return err
+	})
+}
+
+// goes reports whether an update in place removes old before it places anything.
+func (u *Update) goes(old, new *tree.Entry) bool {
+	return old != nil && (new == nil || new.Kind != old.Kind) && !u.excluded(old.Path, old.Kind == tree.Folder)
+}
+
+// survivors returns the entries now present that the removals will leave.
+func (u *Update) survivors() map[string]bool {
+	left := map[string]bool{}
+	for have, old := range tree.Pairs(u.present, u.delta.Old.Folder) {
+		if have != nil && (old == nil || !u.goes(old, u.delta.New.Folder.Find(old.Path))) {
+			for entry := have.Path; entry != "." && !left[entry]; entry = path.Dir(entry) {
+				left[entry] = true
+			}
+		}
+	}
+	return left
+}
+
+// CheckWay returns an error if an update in place could not put an entry where it belongs.
+func (u *Update) CheckWay() error {
+	survivors := u.survivors()
+	for old, new := range tree.Pairs(u.delta.Old.Folder, u.delta.New.Folder) {
+		if new == nil || old != nil && old.Kind == new.Kind {
+			continue
+		}
+		if have := u.present.Find(new.Path); have != nil && survivors[new.Path] && (have.Kind != tree.Folder || new.Kind != tree.Folder) {
+			return u.inTheWay(u.strangerBelow(new.Path, survivors))
+		}
+		if other := u.lookalike(new.Path); survivors[other] && u.delta.New.Folder.Find(other) != nil {
+			return disk.Blame("create", u.display(new.Path), clash(u.delta.New.Folder, new.Path))
+		} else if survivors[other] {
+			return u.inTheWay(u.strangerBelow(other, survivors))
+		}
+	}
+	return nil
+}
+
+func (u *Update) inTheWay(entry string) error {
+	return u.failure(entry, ErrInTheWay)
+}
+
+// strangerBelow returns the entry, at or below top, that keeps top from going.
+func (u *Update) strangerBelow(top string, survivors map[string]bool) string {
+	for _, e := range u.present.Entries {
+		if survivors[e.Path] && strings.HasPrefix(e.Path+"/", top+"/") && u.delta.Old.Folder.Find(e.Path) == nil {
+			return e.Path
+		}
+	}
+	return top
+}
+
+// lookalike returns the other entry that the medium takes the given path for, or "".
+func (u *Update) lookalike(entry string) string {
+	if dir := path.Dir(entry); u.present.Find(entry) != nil || dir != "." && (u.present.Find(dir) == nil || u.present.Find(dir).Kind != tree.Folder) {
+		return ""
+	}
+	found, err := u.root.Lstat(entry)
+	if err != nil {
+		return ""
+	}
+	for _, e := range u.present.Entries {
+		if strings.EqualFold(e.Path, entry) {
+			return e.Path
+		}
+	}
+	for _, e := range u.present.Entries { // the medium folds names in some other way
+		if path.Dir(e.Path) == path.Dir(entry) {
+			if info, err := u.root.Lstat(e.Path); err == nil && disk.Same(info, found) {
+				return e.Path
+			}
+		}
+	}
+	return ""
+}
+
+// CheckNames returns an error if the new version has two names that the folder's
+// medium is seen to confuse. It writes nothing, so it cannot try them.
+func (u *Update) CheckNames() error {
+	if !u.ignoresCase() {
+		return nil
+	}
+	seen := map[string]bool{}
+	for _, e := range u.delta.New.Folder.Entries {
+		folded := strings.ToUpper(strings.ToValidUTF8(e.Path, fmt.Sprintf("%q", e.Path)))
+		if seen[folded] {
+			return disk.Blame("create", u.display(e.Path), clash(u.delta.New.Folder, e.Path))
+		}
+		seen[folded] = true
+	}
+	return nil
+}
+
+func (u *Update) ignoresCase() bool {
+	for _, e := range u.present.Entries {
+		dir, name := path.Split(e.Path)
+		if other := dir + strings.Map(unicode.SimpleFold, name); other != e.Path && u.present.Find(other) == nil {
+			_, err := u.root.Lstat(other)
+			return err == nil
+		}
+	}
+	return false
+}

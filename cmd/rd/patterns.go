@@ -1,0 +1,82 @@
+package main
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"rd/cmd/rd/internal/input"
+	"rd/format"
+)
+
+// A patternSource is the value of one --exclude or --exclude-from.
+type patternSource struct {
+	text   string
+	isFile bool
+}
+
+// patterns returns the job's exclude patterns, then those inherited from a
+// signature: the last match wins, so nothing can take those back.
+func (j *job) patterns(inherited []string) ([]string, error) {
+	var patterns []string
+	for _, source := range j.excludes {
+		text := source.text
+		if source.isFile {
+			var err error
+			if text, err = j.readPatternFile(text); err != nil {
+				return nil, err
+			}
+		} else if strings.HasPrefix(text, "#") { // on a command line it is no comment
+			text = `\` + text
+		}
+		for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
+			if rest, ok := strings.CutPrefix(line, "./"); ok { // git would match nothing
+				line = "/" + rest
+			}
+			if strings.TrimSpace(line) != "" && line[0] != '#' {
+				patterns = append(patterns, line)
+			}
+		}
+	}
+	if slices.Equal(patterns, inherited) {
+		return inherited, nil
+	}
+	return append(patterns, inherited...), nil
+}
+
+func (j *job) readPatternFile(name string) (string, error) {
+	const largest = 8 << 20
+	f, err := j.open(name)
+	if err != nil {
+		return "", err
+	}
+	raw, err := format.ReadUpTo(f, nil, largest+1)
+	if err == nil {
+		err = format.CheckLimit("its size", len(raw), largest)
+	}
+	if err == nil {
+		raw, err = decodeText(raw)
+	}
+	return string(raw), input.Named(f.Name, err)
+}
+
+// decodeText turns UTF-16 into UTF-8 and drops a byte-order mark. Other bytes stay
+// as they are, since a name need not be UTF-8.
+func decodeText(raw []byte) ([]byte, error) {
+	unmarked := encoding.Nop
+	if zero := bytes.IndexByte(raw, 0); zero >= 0 { // only UTF-16 has zeros, in its high bytes
+		unmarked = unicode.UTF16(zero%2 == 0, unicode.IgnoreBOM)
+	}
+	if rest, ok := bytes.CutPrefix(raw, []byte("\ufeff")); ok {
+		raw = rest
+	}
+	text, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), raw)
+	if err != nil || bytes.IndexByte(text, 0) >= 0 {
+		return nil, format.Errorf(format.ErrLimit, "is not text: save it as UTF-8")
+	}
+	return bytes.TrimSuffix(text, []byte("\x1a")), nil
+}
