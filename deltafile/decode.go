@@ -6,6 +6,7 @@ import (
 	"rd/format"
 	"rd/format/codec"
 	"rd/format/pipeline"
+	"rd/format/segment"
 	"rd/format/sums"
 )
 
@@ -16,8 +17,9 @@ type recipe struct {
 	offset   int64
 	size     int
 	ops      []op
-	literals []byte
-	check    *sums.Check
+	literals [literalStreams][]byte
+	aside    int32 // the size of the literals in the aside stream
+	check    sums.Check
 	usesOld  bool
 }
 
@@ -26,8 +28,8 @@ type chunk struct {
 	payload    []byte
 	recipes    []recipe
 	ops        []op
-	literals   codec.Stream
-	unpacked   []byte
+	literals   [literalStreams]codec.Stream
+	unpacked   [literalStreams][]byte
 	dictionary []byte
 }
 
@@ -46,7 +48,7 @@ func (d *Delta) read(ctx context.Context, old *oldFile, use func(*recipe) error)
 		})
 	}
 	unpackers := make([]codec.Unpacker, pipeline.Threads(d.Threads))
-	stage := pipeline.Start(ctx, d.Threads, func(c *chunk, worker int) error {
+	stage := pipeline.Start(ctx, d.Threads, 0, func(c *chunk, worker int) error {
 		return c.unpack(&unpackers[worker], old)
 	}, func(c *chunk) error {
 		for i := range c.recipes {
@@ -112,7 +114,8 @@ var errInstructions = format.Damagedf("its instructions do not add up")
 
 func (p *chunkParser) parse(c *chunk) error {
 	frame := format.NewParser(c.payload)
-	packedOps, literals := codec.ParseStream(frame), codec.ParseStream(frame)
+	aside, packedOps := int32(frame.Uint("a literal's size", segment.MaxSize)), codec.ParseStream(frame)
+	c.literals = [...]codec.Stream{codec.ParseStream(frame), codec.ParseStream(frame)}
 	if frame.Err() != nil {
 		return frame.Err()
 	}
@@ -120,24 +123,22 @@ func (p *chunkParser) parse(c *chunk) error {
 	if err != nil {
 		return err
 	}
-	c.literals, c.recipes, c.ops = literals, c.recipes[:0], c.ops[:0]
-	stream, literalsBefore := format.NewParser(rawOps), p.totals.Literal
+	c.recipes, c.ops = c.recipes[:0], c.ops[:0]
+	stream := format.NewParser(rawOps)
 	for shift := int64(0); stream.Len() > 0; {
-		r := recipe{offset: p.offset, usesOld: literals.NeedsDictionary()}
+		r := recipe{offset: p.offset, aside: aside, usesOld: c.literals[mainStream].NeedsDictionary()}
 		if err := p.parseOps(stream, c, &r, &shift); err != nil {
 			return err
 		}
 		if needsCheck(r.ops) {
-			if check := frame.Raw(checkSize); check != nil {
-				r.check = (*sums.Check)(check)
-			}
+			copy(r.check[:], frame.Raw(checkSize))
 		}
 		p.totals.count(r.ops)
 		if c.recipes = append(c.recipes, r); len(c.recipes) > chunkOps {
 			return errInstructions
 		}
 	}
-	if p.totals.Literal-literalsBefore != int64(literals.Size()) {
+	if sizes := literalSizes(c.ops, aside); sizes != [...]int64{int64(c.literals[mainStream].Size()), int64(c.literals[asideStream].Size())} {
 		frame.Fail(errInstructions)
 	}
 	return frame.Finish()
@@ -176,7 +177,7 @@ func (p *chunkParser) parseOps(stream *format.Parser, c *chunk, r *recipe, shift
 
 // unpack gives each recipe its literals.
 func (c *chunk) unpack(u *codec.Unpacker, old *oldFile) error {
-	if c.dictionary = c.dictionary[:0]; c.literals.NeedsDictionary() {
+	if c.dictionary = c.dictionary[:0]; c.literals[mainStream].NeedsDictionary() {
 		if old == nil {
 			return nil
 		}
@@ -184,16 +185,27 @@ func (c *chunk) unpack(u *codec.Unpacker, old *oldFile) error {
 			return err
 		}
 	}
-	literals, err := u.Unpack(&c.unpacked, c.literals, c.dictionary)
-	if err != nil {
-		return err
-	}
-	for i := range c.recipes {
-		var totals Info
-		totals.count(c.recipes[i].ops)
-		c.recipes[i].literals, literals = literals[:totals.Literal], literals[totals.Literal:]
+	for stream, dictionary := range [literalStreams][]byte{mainStream: c.dictionary} {
+		literals, err := u.Unpack(&c.unpacked[stream], c.literals[stream], dictionary)
+		if err != nil {
+			return err
+		}
+		for i := range c.recipes {
+			r := &c.recipes[i]
+			size := literalSizes(r.ops, r.aside)[stream]
+			r.literals[stream], literals = literals[:size], literals[size:]
+		}
 	}
 	return nil
+}
+
+func literalSizes(ops []op, asideSize int32) (sizes [literalStreams]int64) {
+	for _, o := range ops {
+		if o.kind == literalOp {
+			sizes[streamOf(o, asideSize)] += int64(o.size)
+		}
+	}
+	return sizes
 }
 
 func (c *chunk) readDictionary(old *oldFile) error {

@@ -1,8 +1,10 @@
 package deltafile
 
 import (
+	"cmp"
 	"context"
 	"io"
+	"slices"
 
 	"rd/format"
 	"rd/format/codec"
@@ -22,14 +24,42 @@ const (
 	maxChunkOps = 1 << 21
 )
 
+// Literals go to two streams. Those of one chosen size, in a tar its headers, are
+// set aside: they resemble each other and nothing else.
+const (
+	mainStream = iota
+	asideStream
+	literalStreams
+)
+
+func streamOf(literal op, asideSize int32) int {
+	if literal.size == asideSize {
+		return asideStream
+	}
+	return mainStream
+}
+
 // A chunkDraft is some whole segments on their way into one frame.
 type chunkDraft struct {
-	ops                          format.Fields
-	literals, checks, dictionary []byte
-	opCount                      int
-	shift                        int64 // of the last copy
-	nonzero                      int   // bytes described, zeros aside
-	payload                      format.Fields
+	ops                format.Fields
+	literals           [literalStreams][]byte
+	checks, dictionary []byte
+	opCount            int
+	shift              int64 // of the last copy
+	thorough           bool
+	payload            format.Fields
+}
+
+func (c *chunkDraft) reset() {
+	*c = chunkDraft{
+		ops: c.ops[:0], literals: [...][]byte{c.literals[mainStream][:0], c.literals[asideStream][:0]},
+		checks: c.checks[:0], dictionary: c.dictionary[:0], payload: c.payload[:0],
+	}
+}
+
+func (c *chunkDraft) full() bool {
+	return len(c.literals[mainStream]) >= chunkLiterals || len(c.literals[asideStream]) >= chunkLiterals ||
+		len(c.dictionary) >= chunkDictionary || c.opCount >= chunkOps || len(c.checks) >= chunkChecks*checkSize
 }
 
 // A frameEncoder writes a delta in rd's format, compressing chunks in parallel.
@@ -41,6 +71,8 @@ type frameEncoder struct {
 	packers []codec.Packer
 	stage   *pipeline.Stage[chunkDraft]
 	draft   *chunkDraft
+
+	asideSize int32 // 0 if no literal is set aside
 }
 
 func newFrameEncoder(ctx context.Context, dst io.Writer, info *Info, method codec.Method, origins *originTracer, threads int) (*frameEncoder, error) {
@@ -56,7 +88,7 @@ func newFrameEncoder(ctx context.Context, dst io.Writer, info *Info, method code
 			return nil, err
 		}
 	}
-	e.stage = pipeline.Start(ctx, threads, e.pack, func(c *chunkDraft) error {
+	e.stage = pipeline.Start(ctx, threads, 1, e.pack, func(c *chunkDraft) error {
 		return e.frames.Write(format.ChunkFrame, c.payload, c.checks)
 	})
 	return e, nil
@@ -65,45 +97,45 @@ func newFrameEncoder(ctx context.Context, dst io.Writer, info *Info, method code
 func (e *frameEncoder) add(seg *segment.Segment, ops []op) error {
 	if e.origins != nil {
 		e.origins.trace(seg, ops)
+	} else if seg.Offset == 0 && len(seg.Members) > 1 && e.info.BlockSize > segment.TarBlock {
+		e.asideSize = segment.TarBlock
 	}
 	if e.draft == nil {
 		c, err := e.stage.Next()
 		if err != nil {
 			return err
 		}
-		*c = chunkDraft{ops: c.ops[:0], literals: c.literals[:0], checks: c.checks[:0], dictionary: c.dictionary[:0], payload: c.payload[:0]}
+		c.reset()
 		e.draft = c
 	}
 	c := e.draft
-	c.add(seg, ops)
+	c.add(seg, ops, e.asideSize)
 	if e.method == codec.Best {
 		for at, o := range neighbours(ops) {
 			c.dictionary = append(c.dictionary, seg.Data[at:][:o.size]...)
 		}
 	}
-	if len(c.literals) >= chunkLiterals || len(c.dictionary) >= chunkDictionary || c.opCount >= chunkOps || len(c.checks) >= chunkChecks*checkSize {
+	if c.full() {
 		e.submit()
 	}
 	return format.CheckLimit("the number of instructions in a frame", c.opCount, maxChunkOps)
 }
 
-func (c *chunkDraft) add(seg *segment.Segment, ops []op) {
+func (c *chunkDraft) add(seg *segment.Segment, ops []op, asideSize int32) {
 	for at, o := range placed(ops) {
 		c.ops.Uint(int64(o.size)<<opKindBits | int64(o.kind))
 		switch o.kind {
-		case zeroOp:
-			continue
 		case literalOp:
-			if len(c.literals) > chunkLiterals/64 && cap(c.literals) < chunkLiterals {
-				c.literals = append(make([]byte, 0, chunkLiterals+seg.Size), c.literals...) // grow once, not bit by bit
+			stream := &c.literals[streamOf(o, asideSize)]
+			if len(*stream)+int(o.size) > cap(*stream) && len(*stream)+int(o.size) > chunkLiterals/64 {
+				*stream = slices.Grow(*stream, chunkLiterals+seg.Size-len(*stream)) // once, not bit by bit
 			}
-			c.literals = append(c.literals, seg.Data[at:][:o.size]...)
+			*stream = append(*stream, seg.Data[at:][:o.size]...)
 		case copyOp:
 			shift := o.from - seg.Offset - int64(at)
 			c.ops.Int(shift - c.shift)
 			c.shift = shift
 		}
-		c.nonzero += int(o.size)
 	}
 	if c.opCount += len(ops); needsCheck(ops) {
 		check := seg.Hash.Check()
@@ -113,19 +145,20 @@ func (c *chunkDraft) add(seg *segment.Segment, ops []op) {
 
 func (e *frameEncoder) submit() {
 	if e.draft != nil {
+		// While literals are few, compressing them harder adds little to the whole.
+		e.draft.thorough = e.info.Literal <= e.info.Copied/6
 		e.stage.Submit(e.draft)
 		e.draft = nil
 	}
 }
 
 func (e *frameEncoder) pack(c *chunkDraft, worker int) error {
-	// Where literals are few, compressing them harder adds little to the whole.
-	hints := codec.Hints{Thorough: len(c.literals) <= c.nonzero/4}
-	if err := e.packers[worker].Pack(&c.payload, e.method, c.ops, hints); err != nil {
-		return err
-	}
-	hints.Dictionary = c.dictionary
-	return e.packers[worker].Pack(&c.payload, e.method, c.literals, hints)
+	packer := &e.packers[worker]
+	c.payload.Uint(int64(e.asideSize))
+	return cmp.Or(
+		packer.Pack(&c.payload, e.method, c.ops, codec.Hints{}),
+		packer.Pack(&c.payload, e.method, c.literals[mainStream], codec.Hints{Thorough: c.thorough, Dictionary: c.dictionary}),
+		packer.Pack(&c.payload, e.method, c.literals[asideStream], codec.Hints{Thorough: c.thorough}))
 }
 
 func (e *frameEncoder) end(failure error) error {

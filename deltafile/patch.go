@@ -81,23 +81,28 @@ type builder struct {
 
 type buildJob struct {
 	recipe
-	check         sums.Check
 	data, scratch []byte
 	hash          sums.Subtree
 }
 
+// keep copies a recipe, whose frame is about to be reused.
+func (j *buildJob) keep(r *recipe) {
+	own := j.recipe
+	j.recipe, j.ops = *r, append(own.ops[:0], r.ops...)
+	for i, literals := range r.literals {
+		j.literals[i] = append(own.literals[i][:0], literals...)
+	}
+}
+
 func (b *builder) run(ctx context.Context, d *Delta) error {
 	b.verified = d.Format == format.RD
-	stage := pipeline.Start(ctx, d.Threads, b.build, b.write)
+	stage := pipeline.Start(ctx, d.Threads, 2, b.build, b.write)
 	err := stage.Wait(d.read(ctx, b.old, func(r *recipe) error {
 		j, err := stage.Next()
 		if err != nil {
 			return err
 		}
-		ops, literals := append(j.ops[:0], r.ops...), append(j.literals[:0], r.literals...)
-		if j.recipe, j.ops, j.literals = *r, ops, literals; r.check != nil {
-			j.check = *r.check
-		}
+		j.keep(r)
 		stage.Submit(j)
 		return nil
 	}))
@@ -116,7 +121,8 @@ func (b *builder) build(j *buildJob, _ int) error {
 	for at, o := range placed(j.ops) {
 		switch place := j.data[at:][:o.size]; o.kind {
 		case literalOp:
-			literals = literals[copy(place, literals):]
+			stream := &literals[streamOf(o, j.aside)]
+			*stream = (*stream)[copy(place, *stream):]
 		case zeroOp:
 			clear(place)
 		}
@@ -126,7 +132,7 @@ func (b *builder) build(j *buildJob, _ int) error {
 	}
 	j.hash = sums.HashSegment(j.data, j.offset)
 	switch {
-	case j.recipe.check == nil || j.hash.Check() == j.check:
+	case !needsCheck(j.ops) || j.hash.Check() == j.check:
 		return b.compareWithOld(j)
 	case j.usesOld:
 		return errMismatch

@@ -72,8 +72,9 @@ func (d *Delta) readRdiff(old *oldFile, use func(*recipe) error) error {
 			o := op{c.Offset, int32(min(c.Size, int64(segment.MinSize-r.size))), copyOp}
 			if !c.IsCopy {
 				o.kind = literalOp
-				r.literals = append(r.literals, make([]byte, o.size)...)
-				if err := d.commands.Literal(r.literals[len(r.literals)-int(o.size):]); err != nil {
+				literals := &r.literals[mainStream]
+				*literals = append(*literals, make([]byte, o.size)...)
+				if err := d.commands.Literal((*literals)[len(*literals)-int(o.size):]); err != nil {
 					return err
 				}
 			} else if old == nil && r.size == 0 && c.Size > segment.MinSize {
@@ -91,7 +92,7 @@ func (d *Delta) readRdiff(old *oldFile, use func(*recipe) error) error {
 				if err := use(&r); err != nil {
 					return err
 				}
-				r = recipe{offset: r.offset + int64(r.size), ops: r.ops[:0], literals: r.literals[:0]}
+				r.offset, r.size, r.ops, r.literals[mainStream] = r.offset+int64(r.size), 0, r.ops[:0], r.literals[mainStream][:0]
 			}
 		}
 	}

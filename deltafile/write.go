@@ -65,7 +65,9 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, new io.Re
 		return nil, err
 	}
 	job := &match.Job{Index: sig.Index(), OpenEnded: sig.Format == format.Rdiff}
-	in.BlockSize, in.Hash, in.FindTar = sig.BlockSize, info.Format == format.RD, opts.Folder == nil && sig.Members > 1
+	in.BlockSize, in.Hash = sig.BlockSize, info.Format == format.RD
+	// Cuts in the new file only help if the old one was cut too.
+	in.IsTar = opts.Folder == nil && sig.Members > 1
 
 	var origins *originTracer
 	if opts.Folder != nil {

@@ -35,7 +35,7 @@ const (
 )
 
 // scheme resolves the options for an input of the given size, -1 if unknown.
-func (o *Options) scheme(size int64) (sums.Scheme, error) {
+func (o *Options) scheme(size int64, isTar bool) (sums.Scheme, error) {
 	s := sums.Scheme{Weak: cmp.Or(o.Weak, sums.RabinKarp)}
 	var shortest int
 	switch o.Format {
@@ -48,7 +48,7 @@ func (o *Options) scheme(size int64) (sums.Scheme, error) {
 		shortest = rdiff.ShortestSum(size, max(s.BlockSize, 1))
 	case format.RD, "":
 		s.Strong, s.SumSize = cmp.Or(o.Strong, sums.MD4), cmp.Or(o.SumSize, ShortestSum)
-		s.BlockSize = cmp.Or(o.BlockSize, blockSize(size))
+		s.BlockSize = cmp.Or(o.BlockSize, blockSize(size, isTar || o.Folder != nil))
 		shortest = shortestSum(s.Weak, size, max(s.BlockSize, 1))
 	default:
 		return s, format.Errorf(format.ErrLimit, "unknown format %q", o.Format)
@@ -63,17 +63,21 @@ func (o *Options) scheme(size int64) (sums.Scheme, error) {
 }
 
 // blockSize balances the signature, which shrinks as blocks grow, against the
-// bytes resent around each change. For a number of changes that does not grow
-// with the size, the best block grows with its square root. A power of two
-// divides the pages of databases and disk images.
-func blockSize(size int64) int {
-	const smallest, forUnknownSize = 256, 2048
+// bytes resent around each change: the best block grows with the square root of
+// the size. It is rounded up to a power of two, which divides the pages of a
+// database or a disk image. Members have no pages, so they may go halfway.
+func blockSize(size int64, hasMembers bool) int {
+	const smallest, forUnknownSize, divisor = 256, 2048, 28
 	if size < 0 {
 		return forUnknownSize
 	}
+	enough := func(block int) bool { return int64(block)*int64(block) >= size/(divisor*divisor) }
 	block := smallest
-	for block < format.MaxBlockSize && int64(block)*int64(block) < size>>10 {
+	for block < format.MaxBlockSize && !enough(block) {
 		block *= 2
+	}
+	if halfway := block / 4 * 3; hasMembers && halfway > smallest && enough(halfway) {
+		return halfway
 	}
 	return block
 }

@@ -24,11 +24,16 @@ func Write(ctx context.Context, dst io.Writer, old io.Reader, opts *Options) (*I
 		return nil, err
 	}
 	info := &Info{Format: cmp.Or(opts.Format, format.RD), Old: File{Name: opts.Name, Folder: opts.Folder}}
-	if info.Scheme, err = opts.scheme(in.Size); err != nil {
+	native := info.Format == format.RD
+	if native && opts.Folder == nil {
+		if err := in.DetectTar(); err != nil {
+			return nil, err
+		}
+	}
+	if info.Scheme, err = opts.scheme(in.Size, in.IsTar); err != nil {
 		return nil, err
 	}
-	native := info.Format == format.RD
-	in.BlockSize, in.Hash, in.FindTar = info.BlockSize, native, native && opts.Folder == nil
+	in.BlockSize, in.Hash = info.BlockSize, native
 
 	var out encoder = rdiffEncoder{dst}
 	if native {

@@ -17,6 +17,7 @@ import (
 )
 
 func main() {
+	prepareHeap()
 	// A closed pipe must be an error like any other, so that rd cleans up.
 	signal.Ignore(syscall.SIGPIPE)
 	signals := make(chan os.Signal, 1)

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
+	"github.com/cheggaaa/pb/v3"
+	"golang.org/x/term"
 )
 
 // A meter counts the bytes that have been worked on.
@@ -30,9 +32,13 @@ func (j *job) startProgress(label string, total int64) *meter {
 	if j.quiet || j.json || j.asRdiff || total == 0 || !isTerminal(j.stderr) {
 		return m
 	}
-	bar := progressbar.NewOptions64(total, progressbar.OptionSetWriter(j.stderr), progressbar.OptionSetDescription(label),
-		progressbar.OptionShowBytes(true), progressbar.OptionSetWidth(24), progressbar.OptionSetSpinnerChangeInterval(0),
-		progressbar.OptionUseANSICodes(true))
+	template := `{{counters .}} {{bar . "[" "=" ">" " " "]"}} {{percent . "%.0f%%"}} {{speed . "%s/s"}} {{rtime . "%s left" "" ""}}`
+	if total < 0 {
+		template = `{{counters .}} {{speed . "%s/s"}}`
+	}
+	// Static: it only draws itself, and the timer below decides when.
+	bar := pb.New64(max(total, 0)).SetTemplateString(label+" "+template).SetMaxWidth(100).
+		Set(pb.Bytes, true).Set(pb.SIBytesPrefix, true).Set(pb.Static, true).Start()
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	p := &progress{}
@@ -42,11 +48,10 @@ func (j *job) startProgress(label string, total int64) *meter {
 		if j.bar != p {
 			return
 		}
-		if done := m.Load(); !p.paused {
-			if total > 0 {
-				done = min(done, total-1) // a full bar would end itself, with the sync still to come
-			}
-			p.shown = bar.Set64(done) == nil
+		if !p.paused {
+			width, _, _ := term.GetSize(int(j.stderr.Fd()))
+			fmt.Fprint(j.stderr, "\r", bar.SetWidth(cmp.Or(width, 80)-1).SetCurrent(m.Load()).String(), "\x1b[K")
+			p.shown = true
 		}
 		p.timer.Reset(then)
 	})

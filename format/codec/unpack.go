@@ -3,7 +3,6 @@ package codec
 import (
 	"bytes"
 	"io"
-	"slices"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz/lzma"
@@ -50,7 +49,9 @@ func (u *Unpacker) Unpack(buf *[]byte, s Stream, dictionary []byte) ([]byte, err
 		return s.packed, nil
 	}
 	const slack = 64 // lets zstd copy in whole vectors
-	*buf = slices.Grow((*buf)[:0], s.size+slack)
+	if cap(*buf) < s.size+slack {
+		*buf = make([]byte, s.size+s.size/4+slack) // the next may be a little larger
+	}
 	var raw []byte
 	var err error
 	if s.encoding == lzma2 {

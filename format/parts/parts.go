@@ -9,8 +9,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
+	"strings"
 
 	"rd/format"
 )
@@ -111,13 +111,11 @@ func (l Label) CheckShare(r io.ReaderAt) error {
 // Name returns the name of part n of the set called base.
 func Name(base string, n int) string { return fmt.Sprintf("%s.%03d", base, n) }
 
-var partName = regexp.MustCompile(`(?s)^(.+)\.([0-9]{3}|[1-9][0-9]{3})$`)
-
 // SplitName is the inverse of [Name]. For any other name, n is 0.
 func SplitName(name string) (base string, n int) {
-	if m := partName.FindStringSubmatch(name); m != nil {
-		if n, _ = strconv.Atoi(m[2]); n > 0 {
-			return m[1], n
+	if dot := strings.LastIndexByte(name, '.'); dot > 0 {
+		if n, _ := strconv.Atoi(name[dot+1:]); n > 0 && n <= MaxCount && Name(name[:dot], n) == name {
+			return name[:dot], n
 		}
 	}
 	return name, 0

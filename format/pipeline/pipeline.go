@@ -31,9 +31,12 @@ func Threads(n int) int {
 // Start returns a stage that calls work for up to [Threads] jobs at once, each
 // with its own worker number, and then finish for one job at a time in the order
 // of submission. The first error in that order stops the stage.
-func Start[Job any](ctx context.Context, threads int, work func(job *Job, worker int) error, finish func(job *Job) error) *Stage[Job] {
+//
+// Spare jobs, beyond one for each thread, keep the workers busy while jobs are
+// filled and finished, at the price of their buffers.
+func Start[Job any](ctx context.Context, threads, spare int, work func(job *Job, worker int) error, finish func(job *Job) error) *Stage[Job] {
 	threads = Threads(threads)
-	jobs := threads + 2 // one being filled and one being finished
+	jobs := threads + spare
 	s := &Stage[Job]{
 		work: work, finish: finish, idle: make(chan *Job, jobs), unborn: jobs,
 		workers: make(chan int, threads), latest: make(chan struct{}),

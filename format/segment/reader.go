@@ -19,8 +19,8 @@ type reader struct {
 }
 
 func newReader(in Input) *reader {
-	r := &reader{Input: in, size: SizeFor(in.BlockSize), lookahead: 2*in.BlockSize + 2*tarBlock}
-	r.tar.off = !in.FindTar
+	r := &reader{Input: in, size: SizeFor(in.BlockSize), lookahead: 2*in.BlockSize + 2*TarBlock}
+	r.tar.off = !in.IsTar
 	return r
 }
 

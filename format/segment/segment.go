@@ -63,7 +63,7 @@ type Input struct {
 	At        io.ReaderAt // if set, workers read from it for themselves, and Size is needed
 	Size      int64       // -1 if unknown
 	Cuts      []int64     // where the members of a folder end
-	FindTar   bool        // cut a tar at its members
+	IsTar     bool        // cut at the members of a tar, if there turn out to be any
 	BlockSize int
 	Hash      bool // compute Segment.Hash and the digest
 }
@@ -109,7 +109,7 @@ func Process[State any](ctx context.Context, threads int, in Input, work func(*S
 	}
 	r := newReader(in)
 	var digester sums.Digester
-	stage := pipeline.Start(ctx, threads, func(j *job, _ int) error {
+	stage := pipeline.Start(ctx, threads, 2, func(j *job, _ int) error {
 		if err := r.load(&j.Segment); err != nil {
 			return err
 		}

@@ -2,10 +2,26 @@ package segment
 
 import (
 	"bytes"
+	"io"
 	"strconv"
+
+	"rd/format"
 )
 
-const tarBlock = 512
+// TarBlock is the size of a header in a tar, and the unit to which its files are padded.
+const TarBlock = 512
+
+// DetectTar sets IsTar from the input's first bytes.
+func (in *Input) DetectTar() error {
+	head, err := format.ReadUpTo(in.Reader, nil, TarBlock)
+	if len(head) < TarBlock {
+		in.Reader = bytes.NewReader(head)
+		return err
+	}
+	in.Reader = io.MultiReader(bytes.NewReader(head), in.Reader)
+	_, _, in.IsTar = parseTarHeader(head)
+	return err
+}
 
 // A tarCutter finds where the files in a tar begin and end. It only suggests
 // cuts, so it may be wrong about anything: where it expects a header and finds
@@ -19,15 +35,15 @@ type tarCutter struct {
 // cut appends the cuts that the headers in data, which starts at offset, reveal.
 // A header that data holds only part of is left for the next call.
 func (t *tarCutter) cut(cuts []int64, data []byte, offset int64) []int64 {
-	for !t.off && t.next+tarBlock <= offset+int64(len(data)) {
+	for !t.off && t.next+TarBlock <= offset+int64(len(data)) {
 		start := t.next
-		size, isFile, ok := parseTarHeader(data[start-offset:][:tarBlock])
-		t.next += tarBlock + (size+tarBlock-1)/tarBlock*tarBlock
+		size, isFile, ok := parseTarHeader(data[start-offset:][:TarBlock])
+		t.next += TarBlock + (size+TarBlock-1)/TarBlock*TarBlock
 		if ok && t.lost {
 			cuts = append(cuts, start)
 		}
 		if isFile && size > 0 {
-			cuts = append(cuts, start+tarBlock, t.next)
+			cuts = append(cuts, start+TarBlock, t.next)
 		}
 		t.off, t.lost = !ok && start == 0, !ok
 	}

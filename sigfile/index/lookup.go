@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"math/rand/v2"
+	"sync"
 
 	"rd/format/sums"
 )
@@ -28,10 +29,12 @@ func (t *table) hash(key Key, strong uint64) uint64 {
 	return high ^ low
 }
 
+func (t *table) home(hash uint64) int { return int(hash >> 32 * uint64(len(t.slots)) >> 32) }
+
 // probe returns the opening that is filed under hash and accepted, or else the
 // free slot for it.
 func (t *table) probe(hash uint64, accept func(n int) bool) (n int, free *uint32) {
-	for i := int(hash >> 32 * uint64(len(t.slots)) >> 32); ; i++ {
+	for i := t.home(hash); ; i++ {
 		if i == len(t.slots) {
 			i = 0
 		}
@@ -50,18 +53,44 @@ func (x *Index) Seal(width int) {
 	x.Width = width
 	x.filter = sums.NewFilter(len(x.weak))
 	x.table = table{
-		slots:      make([]uint32, len(x.weak)/2*3+8),
+		slots:      make([]uint32, 2*len(x.weak)+1),
 		numberMask: 1<<bits.Len(uint(len(x.weak))) - 1,
 		seed:       rand.Uint64(),
 	}
-	for _, p := range x.pieces {
-		for n, end := int(p.first), int(p.first)+int(p.size/int64(x.BlockSize)); n+width <= end; n++ {
+	var members sync.WaitGroup
+	defer members.Wait()
+	if x.Members() > 0 {
+		members.Go(x.fileMembers)
+	}
+	const batchSize = 64
+	numbers, keys := make([]int, 0, batchSize), make([]Key, 0, batchSize)
+	flush := func() {
+		x.Prefetch(keys)
+		for _, n := range numbers {
 			x.file(n)
 		}
+		numbers, keys = numbers[:0], keys[:0]
 	}
-	if x.Members() > 0 {
-		x.fileMembers()
+	for _, p := range x.pieces {
+		for n, end := int(p.first), int(p.first)+int(p.size/int64(x.BlockSize)); n+width <= end; n++ {
+			if numbers, keys = append(numbers, n), append(keys, x.key(n)); len(keys) == batchSize {
+				flush()
+			}
+		}
 	}
+	flush()
+}
+
+// Prefetch brings the table's slots for keys into the cache. Loads that do not
+// wait for each other overlap, where lookups one by one would each miss in turn.
+// The result only keeps the loads from being optimized away.
+//
+//go:noinline
+func (x *Index) Prefetch(keys []Key) (sink uint32) {
+	for _, key := range keys {
+		sink += x.table.slots[x.table.home(x.table.hash(key, 0))]
+	}
+	return sink
 }
 
 func (x *Index) key(n int) Key { return Key{x.weak[n], x.weak[n+x.Width-1]} }

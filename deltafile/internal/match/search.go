@@ -24,6 +24,7 @@ type searcher struct {
 	continues  bool  // weak also holds the sums at end
 	weak       [2][stripSize + 1]uint32
 	hits       [stripSize / 64]uint64
+	keys       []index.Key // of the first hits
 
 	resume     int64 // alarms are paid for up to this offset
 	wary       bool  // the last candidate was a false alarm
@@ -73,7 +74,7 @@ func (m *Matcher) collect(pos, limit, last int64) int64 {
 		if pos = s.nextHit(pos); pos >= min(s.end, limit) {
 			continue
 		}
-		key := index.Key{s.weak[0][pos-s.start], s.weak[x.Width-1][pos-s.start]}
+		key := s.key(pos, x.Width)
 		pos++
 		if !haveAbsent || key != absent {
 			if block, ok := x.Candidate(key); ok {
@@ -116,6 +117,16 @@ func (m *Matcher) roll(pos, last int64) {
 	s.continues, count = count > stripSize, min(count, stripSize)
 	s.start, s.end = pos, pos+int64(count)
 	x.Filter().Sift(s.hits[:], s.weak[0][:count], s.weak[x.Width-1][:count])
+
+	s.keys = s.keys[:0]
+	for hit := s.nextHit(pos); hit < s.end && len(s.keys) < 16; hit = s.nextHit(hit + 1) {
+		s.keys = append(s.keys, s.key(hit, x.Width))
+	}
+	x.Prefetch(s.keys)
+}
+
+func (s *searcher) key(pos int64, width int) index.Key {
+	return index.Key{s.weak[0][pos-s.start], s.weak[width-1][pos-s.start]}
 }
 
 // nextHit returns the first offset from pos that passed the filter, or the strip's end.

@@ -18,6 +18,7 @@ type File struct {
 	Holes bool
 
 	end, flushed int64
+	endsInHole   bool
 }
 
 // HasHoles reports whether a file takes less space than its size.
@@ -88,6 +89,7 @@ func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 	if err := flush(len(p)); err != nil {
 		return start, err
 	}
+	f.endsInHole = start == len(p) && (len(p) > 0 || f.endsInHole)
 	// Writing back as we go keeps a slow stick from doing it all in the last sync.
 	if f.end = max(f.end, offset+int64(len(p))); f.end-f.flushed >= 32<<20 {
 		startWriteback(f.OS, f.flushed, f.end-f.flushed)
@@ -98,7 +100,7 @@ func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 
 // Finish gives the file its full length, which a trailing hole does not.
 func (f *File) Finish() error {
-	if !f.Holes || f.end < sums.PageSize {
+	if !f.endsInHole {
 		return nil
 	}
 	return Do("write", f.Name, func() error { return f.OS.Truncate(f.end) })

@@ -1,0 +1,39 @@
+package main
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+
+	"golang.org/x/sys/unix"
+)
+
+// ballast is never touched, so it takes no memory. It only keeps the collector
+// from running again and again while rd sets up buffers that it will keep.
+var ballast []byte
+
+// prepareHeap asks for huge pages under the heap. Faulting in small pages one by
+// one is otherwise a third of a short run's time, and an index is looked up all
+// over. Go has no setting for this, but it reuses the addresses of what it frees,
+// and the advice stays with them.
+func prepareHeap() {
+	const reserve, ballastSize = 256 << 20, 24 << 20
+	if !memoryIsPlentiful(8 * reserve) {
+		return
+	}
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	ballast = make([]byte, ballastSize)
+	_ = unix.Madvise(make([]byte, reserve), unix.MADV_HUGEPAGE) // only a hint
+	runtime.GC()
+}
+
+func memoryIsPlentiful(need uint64) bool {
+	for _, resource := range []int{unix.RLIMIT_AS, unix.RLIMIT_DATA} {
+		var limit unix.Rlimit
+		if unix.Getrlimit(resource, &limit) != nil || limit.Cur != unix.RLIM_INFINITY {
+			return false
+		}
+	}
+	var machine unix.Sysinfo_t
+	return os.Getenv("GOMEMLIMIT") == "" && unix.Sysinfo(&machine) == nil && uint64(machine.Totalram)*uint64(machine.Unit) >= need
+}
