@@ -93,7 +93,7 @@ func needsCheck(ops []op) bool { return len(ops) > 1 || ops[0].kind != zeroOp }
 // Both sides have these bytes, and a literal tends to resemble them, so together
 // they make a dictionary.
 func neighbours(ops []op) iter.Seq2[int, op] {
-	const reach, shortestLiteral = 1024, 513 // a tar header resembles only other headers
+	const reach, shortestLiteral = 4096, 513 // a tar header resembles only other headers
 	touches := func(i int) int32 {
 		if i >= 0 && i < len(ops) && ops[i].kind == literalOp && ops[i].size >= shortestLiteral {
 			return reach

@@ -7,6 +7,7 @@ import (
 	"rd/format"
 	"rd/format/codec"
 	"rd/format/rdiff"
+	"rd/format/segment"
 	"rd/format/sums"
 	"rd/format/tree"
 	"rd/sigfile/index"
@@ -27,13 +28,13 @@ func Read(ctx context.Context, r io.Reader) (*Signature, error) {
 	if s.Format == format.Rdiff {
 		read = s.readRdiff
 	}
-	if err := read(ctx, buffered); err != nil {
+	if err := read(ctx, buffered, segment.SizeOf(r)); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-func (s *Signature) readRdiff(ctx context.Context, r io.Reader) error {
+func (s *Signature) readRdiff(ctx context.Context, r io.Reader, size int64) error {
 	buf, err := format.ReadUpTo(r, nil, rdiff.SignatureHeaderSize)
 	if err != nil {
 		return err
@@ -42,6 +43,7 @@ func (s *Signature) readRdiff(ctx context.Context, r io.Reader) error {
 		return err
 	}
 	s.index, s.Old.Size = index.New(s.Scheme), -1
+	s.index.Reserve(size)
 	for recordSize := 4 + s.SumSize; ctx.Err() == nil; {
 		if buf, err = format.ReadUpTo(r, buf[:0], recordSize<<12); err != nil {
 			return err
@@ -63,7 +65,7 @@ func (s *Signature) readRdiff(ctx context.Context, r io.Reader) error {
 	return context.Cause(ctx)
 }
 
-func (s *Signature) readFrames(ctx context.Context, r io.Reader) error {
+func (s *Signature) readFrames(ctx context.Context, r io.Reader, size int64) error {
 	frames, err := format.NewFrameReader(r, format.Signature)
 	if err != nil {
 		return err
@@ -79,6 +81,7 @@ func (s *Signature) readFrames(ctx context.Context, r io.Reader) error {
 		return header.Err()
 	}
 	s.index = index.New(s.Scheme)
+	s.index.Reserve(size)
 	d := blockDecoder{Signature: s}
 	if isFolder {
 		if s.Old.Folder, _, err = tree.Read(frames, format.Signature); err != nil {

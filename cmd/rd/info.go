@@ -136,7 +136,7 @@ func (j *job) inspect(ctx context.Context, d *description) error {
 	} else {
 		err = j.inspectDelta(ctx, c, d)
 	}
-	if d.Size = max(c.Size, c.BytesRead); c.Parity != nil && c.Parity.Data > 0 {
+	if d.Size = max(c.Size(), c.BytesRead); c.Parity != nil && c.Parity.Data > 0 {
 		d.Parity = &parityInfo{math.Round(1000*float64(c.Parity.Repair)/float64(c.Parity.Data)) / 10, c.Parity.Repaired}
 	}
 	if err == nil && c.Parts != nil && c.Parts.Flaw() != nil {

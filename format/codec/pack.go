@@ -52,6 +52,7 @@ type Hints struct {
 // A Packer compresses streams for one goroutine. The zero value is ready for use.
 type Packer struct {
 	encoders      [zstd.SpeedBestCompression + 1]*zstd.Encoder
+	primed        *zstd.Encoder
 	trial, winner []byte
 }
 
@@ -90,38 +91,51 @@ func (p *Packer) plan(method Method, raw []byte, hints Hints) []attempt {
 		return nil
 	case method == XZ:
 		return []attempt{xz}
+	case method == Best && len(hints.Dictionary) > 0:
+		return []attempt{p.primedZstd(hints.Dictionary), p.zstd(zstd.SpeedBetterCompression), xz}
 	case method == Best:
-		return []attempt{p.zstd(zstd.SpeedBestCompression, hints.Dictionary), xz}
+		return []attempt{p.zstd(zstd.SpeedBestCompression), p.zstd(zstd.SpeedBetterCompression), xz}
 	case hints.Thorough:
-		return []attempt{p.zstd(zstd.SpeedBetterCompression, nil)}
+		return []attempt{p.zstd(zstd.SpeedBetterCompression)}
 	}
-	return []attempt{p.zstd(zstd.SpeedDefault, nil)}
+	return []attempt{p.zstd(zstd.SpeedDefault)}
 }
 
-func (p *Packer) zstd(level zstd.EncoderLevel, dictionary []byte) attempt {
-	kind, option := zstdFrame, zstd.WithEncoderDictDelete()
-	if len(dictionary) > 0 {
-		kind, option = zstdWithDictionary, zstd.WithEncoderDictRaw(0, dictionary)
-	}
-	return attempt{kind, func(dst, raw []byte) (_ []byte, err error) {
+func newZstdEncoder(level zstd.EncoderLevel, window int) (*zstd.Encoder, error) {
+	// The frame around the stream has a checksum already.
+	return zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderCRC(false),
+		zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(window), zstd.WithLowerEncoderMem(true))
+}
+
+func (p *Packer) zstd(level zstd.EncoderLevel) attempt {
+	return attempt{zstdFrame, func(dst, raw []byte) (_ []byte, err error) {
 		if p.encoders[level] == nil {
-			window := 8 << 20
-			if level == zstd.SpeedBestCompression {
-				window *= 2 // to reach back into the dictionary
-			}
-			// The frame around the stream has a checksum already.
-			p.encoders[level], err = zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderCRC(false),
-				zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(window), zstd.WithLowerEncoderMem(true))
-			if err != nil {
-				return nil, err
-			}
-		}
-		if level == zstd.SpeedBestCompression {
-			if err := p.encoders[level].ResetWithOptions(nil, option); err != nil {
+			if p.encoders[level], err = newZstdEncoder(level, 8<<20); err != nil {
 				return nil, err
 			}
 		}
 		return p.encoders[level].EncodeAll(raw, dst), nil
+	}}
+}
+
+// primedZstd has an encoder of its own, since one is rebuilt whenever it gains
+// or loses a dictionary.
+func (p *Packer) primedZstd(dictionary []byte) attempt {
+	return attempt{zstdWithDictionary, func(dst, raw []byte) (_ []byte, err error) {
+		if p.primed == nil {
+			if p.primed, err = newZstdEncoder(zstd.SpeedBestCompression, 16<<20); err != nil {
+				return nil, err
+			}
+		}
+		out := bytes.NewBuffer(dst)
+		if err := p.primed.ResetWithOptions(out, zstd.WithEncoderDictRaw(0, dictionary)); err != nil {
+			return nil, err
+		}
+		if _, err := p.primed.Write(raw); err != nil {
+			return nil, err
+		}
+		err = p.primed.Close()
+		return out.Bytes(), err
 	}}
 }
 
@@ -148,7 +162,7 @@ func (p *Packer) incompressible(raw []byte) bool {
 		return false
 	}
 	var err error
-	p.trial, err = p.zstd(zstd.SpeedFastest, nil).pack(p.trial[:0], raw)
+	p.trial, err = p.zstd(zstd.SpeedFastest).pack(p.trial[:0], raw)
 	return err == nil && len(p.trial) >= len(raw)
 }
 

@@ -54,6 +54,13 @@ func (b Block) Member() int { return int(b.piece.member) }
 // New returns an empty index, to be filled in the order of the old file.
 func New(scheme sums.Scheme) *Index { return &Index{Scheme: scheme, bounds: []int64{0}} }
 
+// Reserve makes room for the sums in a signature of the given length, if known.
+func (x *Index) Reserve(signatureSize int64) {
+	const most = 1 << 30
+	blocks := int(min(max(signatureSize, 0), most)) / (4 + x.SumSize)
+	x.weak, x.strong = make([]uint32, 0, blocks), make([]byte, 0, blocks*x.SumSize)
+}
+
 // Add adds size bytes of blocks to the current member. Records holds, for each,
 // a big-endian weak sum and sumSize bytes of a strong one.
 func (x *Index) Add(size int64, records []byte, sumSize int) error {
@@ -76,12 +83,12 @@ func (x *Index) Add(size int64, records []byte, sumSize int) error {
 	return x.AddZeros(size)
 }
 
-// grow makes room for n more. Small slices quadruple, to be copied seldom.
+// grow makes room for n more. It doubles, where append would copy far more often.
 func grow[T uint32 | byte | int64 | piece](s []T, n int) []T {
-	if cap(s)-len(s) >= n || len(s) > 1<<22 {
+	if cap(s)-len(s) >= n {
 		return s
 	}
-	return slices.Grow(s, max(n, 3*len(s)))
+	return slices.Grow(s, max(n, len(s)))
 }
 
 // AddZeros adds size bytes of zero blocks to the current member.

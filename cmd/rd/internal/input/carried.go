@@ -35,10 +35,10 @@ type Carried struct {
 	Wrapper string         // the program that packed it, if any
 	// Kind is what is inside, or "" if that is neither a signature nor a delta.
 	Kind format.Kind
-	// Size is the length of the outermost stream, -1 for a pipe, and BytesRead
-	// how much of that has been read.
-	Size, BytesRead int64
+	// BytesRead is how much of the outermost stream has been read.
+	BytesRead int64
 
+	size    int64
 	file    *File
 	raw     io.ReaderAt // nil for a pipe
 	content *bufio.Reader
@@ -53,7 +53,7 @@ func OpenCarried(name string, opts Options) (_ *Carried, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.Name, c.Size, c.Files = c.file.Name, c.file.Size(), []fs.FileInfo{c.file.Info}
+	c.Name, c.size, c.Files = c.file.Name, c.file.Size(), []fs.FileInfo{c.file.Info}
 	if err := c.peel(opts); err != nil {
 		c.Close()
 		return nil, Named(c.Name, err)
@@ -66,18 +66,18 @@ func (c *Carried) peel(opts Options) (err error) {
 		return format.Errorf(format.ErrWrongKind, "is a folder, not a signature or a delta")
 	}
 	var stream io.Reader = c.file
-	if c.Size >= 0 {
+	if c.size >= 0 {
 		if c.raw = c.file; !c.file.borrowed {
 			if c.Parts, err = openParts(c.file, opts); err != nil {
 				return err
 			}
 		}
 		if c.Parts != nil {
-			c.raw, c.Size, c.Files = parts.Reader{Set: c.Parts.Set, Part: c.Parts.part}, c.Parts.Size, c.Parts.files
+			c.raw, c.size, c.Files = parts.Reader{Set: c.Parts.Set, Part: c.Parts.part}, c.Parts.Size, c.Parts.files
 			c.file.Close() // so that its stick can be taken out
 		}
 		// Only parity can make up for an unreadable sector, so find out first.
-		_, repairable, err := sniffParity(io.NewSectionReader(parity.Salvage(c.raw), 0, c.Size))
+		_, repairable, err := sniffParity(io.NewSectionReader(parity.Salvage(c.raw), 0, c.size))
 		switch {
 		case err != nil:
 			return err
@@ -88,7 +88,7 @@ func (c *Carried) peel(opts Options) (err error) {
 				return err
 			}
 		}
-		stream = io.NewSectionReader(c.raw, 0, c.Size)
+		stream = io.NewSectionReader(c.raw, 0, c.size)
 	}
 	return c.unwrap(countingReader{stream, &c.BytesRead})
 }
@@ -148,6 +148,9 @@ func sniffParity(r io.Reader) (*bufio.Reader, bool, error) {
 	return buffered, parity.Detect(head), nil
 }
 
+// Size returns the length of the outermost stream, or -1 for a pipe.
+func (c *Carried) Size() int64 { return c.size }
+
 func (c *Carried) Read(p []byte) (int, error) { return c.content.Read(p) }
 
 // Tail returns up to n last bytes of the content, or nil if they are out of reach.
@@ -156,9 +159,9 @@ func (c *Carried) Tail(n int) []byte {
 	case !c.CanReopen() || c.Wrapper != "":
 		return nil
 	case c.Parity != nil:
-		return parity.Tail(c.raw, c.Size, n)
+		return parity.Tail(c.raw, c.size, n)
 	}
-	return format.Tail(c.raw, c.Size, n)
+	return format.Tail(c.raw, c.size, n)
 }
 
 // CanReopen reports whether opening it again reads it again, without asking for parts.
