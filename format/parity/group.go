@@ -47,13 +47,13 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // newGroup shapes a group. Small groups get small cells, to keep the floor low.
 func newGroup(number uint32, size int, percent float64, last bool) group {
-	const fewestRepairs = 16
+	const floor = 1024 // bytes of repair data
 	g := group{number: number, size: size, last: last}
 	g.cellOrder = min(max(bits.Len(uint(size))-9, minCellOrder), maxCellOrder)
 	cells := g.dataCells()
 	// At least half of all that is added must be repair data, not framing.
 	framing := cells * (checksumSize + ceilDiv(beaconSize, cellsPerBeacon)) >> g.cellOrder
-	want := max(int(float64(cells)*percent/100)+1, framing*5/4+8, fewestRepairs)
+	want := max(int(float64(cells)*percent/100)+1, framing*5/4+5, floor>>g.cellOrder)
 	most := max((maxShards-1)*want/(cells+want), 1)
 	g.codewords = max(ceilDiv(want, most), ceilDiv(cells, maxShards-most))
 	g.repairs = ceilDiv(want, g.codewords)

@@ -1,0 +1,22 @@
+package sigfile_test
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log"
+	"strings"
+
+	"rd/format"
+	"rd/sigfile"
+)
+
+func ExampleWrite() {
+	old := strings.NewReader(strings.Repeat("data", 100_000))
+	info, err := sigfile.Write(context.Background(), io.Discard, old, &sigfile.Options{Format: format.Rdiff})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(info.Blocks, "blocks of", info.BlockSize, "bytes, summed with", info.Strong)
+	// Output: 782 blocks of 512 bytes, summed with blake2
+}
