@@ -102,8 +102,8 @@ func (j *job) partPrompt() func(error) (string, bool) {
 
 // attribute names the file that a failure is about, and advises on a wrong one.
 func (p *patcher) attribute(err error) error {
-	if changed := p.old.CheckUnchanged(); changed != nil {
-		return changed
+	if changed := p.old.CheckUnchanged(); changed != nil || errors.Is(err, errUsage) {
+		return cmp.Or(changed, err)
 	}
 	if !errors.Is(err, format.ErrWrongOld) && !errors.Is(err, format.ErrChanged) {
 		return blame(p.carried, err)

@@ -28,7 +28,7 @@ func TestCost(t *testing.T) {
 		for size := 0; size < 2*100*groupParity/int(percent+0.9); size += size/7 + 13 {
 			g := newGroup(0, size, percent, true)
 			added, asked := float64(g.encodedSize()-size), float64(size)*percent/100
-			survivable := (g.codewords*g.repairs - 2) << g.cellOrder
+			survivable := (g.codewords*g.repairs - 1) << g.cellOrder // a stretch may straddle one cell more
 			if !g.possible() || added < asked || added > asked*1.12+float64(size)*0.007+9000 || float64(survivable) < added/2 {
 				t.Fatalf("%v%% of %d adds %v bytes: %+v", percent, size, added, g)
 			}

@@ -3,23 +3,15 @@ package folder
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
-	"path"
-	"strings"
-	"unicode"
 
-	"rd/cmd/rd/internal/disk"
 	"rd/cmd/rd/internal/input"
 	"rd/deltafile"
 	"rd/format"
 	"rd/format/tree"
 	"rd/sigfile/index"
 )
-
-// ErrInTheWay marks the error for a file that an update knows nothing of and would destroy.
-var ErrInTheWay = format.Errorf(format.ErrWrongOld, "is in the way of the update, and the signature never saw it")
 
 // An Update is a delta, and the folder that it is for as that stands now.
 type Update struct {
@@ -139,107 +131,4 @@ func (u *Update) WriteNew(ctx context.Context, dst io.Writer) (alreadyNew bool, 
 		_, err := u.delta.Apply(ctx, dst, old)
 		return err
 	})
-}
-
-// goes reports whether an update in place removes old before it places anything.
-func (u *Update) goes(old, new *tree.Entry) bool {
-	return old != nil && (new == nil || new.Kind != old.Kind) && !u.excluded(old.Path, old.Kind == tree.Folder)
-}
-
-// survivors returns the entries now present that the removals will leave.
-func (u *Update) survivors() map[string]bool {
-	left := map[string]bool{}
-	for have, old := range tree.Pairs(u.present, u.delta.Old.Folder) {
-		if have != nil && (old == nil || !u.goes(old, u.delta.New.Folder.Find(old.Path))) {
-			for entry := have.Path; entry != "." && !left[entry]; entry = path.Dir(entry) {
-				left[entry] = true
-			}
-		}
-	}
-	return left
-}
-
-// CheckWay returns an error if an update in place could not put an entry where it belongs.
-func (u *Update) CheckWay() error {
-	survivors := u.survivors()
-	for old, new := range tree.Pairs(u.delta.Old.Folder, u.delta.New.Folder) {
-		if new == nil || old != nil && old.Kind == new.Kind {
-			continue
-		}
-		if have := u.present.Find(new.Path); have != nil && survivors[new.Path] && (have.Kind != tree.Folder || new.Kind != tree.Folder) {
-			return u.inTheWay(u.strangerBelow(new.Path, survivors))
-		}
-		if other := u.lookalike(new.Path); survivors[other] && u.delta.New.Folder.Find(other) != nil {
-			return disk.Blame("create", u.display(new.Path), clash(u.delta.New.Folder, new.Path))
-		} else if survivors[other] {
-			return u.inTheWay(u.strangerBelow(other, survivors))
-		}
-	}
-	return nil
-}
-
-func (u *Update) inTheWay(entry string) error {
-	return u.failure(entry, ErrInTheWay)
-}
-
-// strangerBelow returns the entry, at or below top, that keeps top from going.
-func (u *Update) strangerBelow(top string, survivors map[string]bool) string {
-	for _, e := range u.present.Entries {
-		if survivors[e.Path] && strings.HasPrefix(e.Path+"/", top+"/") && u.delta.Old.Folder.Find(e.Path) == nil {
-			return e.Path
-		}
-	}
-	return top
-}
-
-// lookalike returns the other entry that the medium takes the given path for, or "".
-func (u *Update) lookalike(entry string) string {
-	if dir := path.Dir(entry); u.present.Find(entry) != nil || dir != "." && (u.present.Find(dir) == nil || u.present.Find(dir).Kind != tree.Folder) {
-		return ""
-	}
-	found, err := u.root.Lstat(entry)
-	if err != nil {
-		return ""
-	}
-	for _, e := range u.present.Entries {
-		if strings.EqualFold(e.Path, entry) {
-			return e.Path
-		}
-	}
-	for _, e := range u.present.Entries { // the medium folds names in some other way
-		if path.Dir(e.Path) == path.Dir(entry) {
-			if info, err := u.root.Lstat(e.Path); err == nil && disk.Same(info, found) {
-				return e.Path
-			}
-		}
-	}
-	return ""
-}
-
-// CheckNames returns an error if the new version has two names that the folder's
-// medium is seen to confuse. It writes nothing, so it cannot try them.
-func (u *Update) CheckNames() error {
-	if !u.ignoresCase() {
-		return nil
-	}
-	seen := map[string]bool{}
-	for _, e := range u.delta.New.Folder.Entries {
-		folded := strings.ToUpper(strings.ToValidUTF8(e.Path, fmt.Sprintf("%q", e.Path)))
-		if seen[folded] {
-			return disk.Blame("create", u.display(e.Path), clash(u.delta.New.Folder, e.Path))
-		}
-		seen[folded] = true
-	}
-	return nil
-}
-
-func (u *Update) ignoresCase() bool {
-	for _, e := range u.present.Entries {
-		dir, name := path.Split(e.Path)
-		if other := dir + strings.Map(unicode.SimpleFold, name); other != e.Path && u.present.Find(other) == nil {
-			_, err := u.root.Lstat(other)
-			return err == nil
-		}
-	}
-	return false
 }

@@ -83,10 +83,10 @@ func (c *Carried) peel(opts Options) (err error) {
 			return err
 		case repairable:
 			c.raw = parity.Salvage(c.raw)
+		case c.firstFailure() != nil:
+			return c.firstFailure()
 		case c.Parts != nil:
-			if err := c.Parts.demandSound(); err != nil {
-				return err
-			}
+			c.Parts.strict = true
 		}
 		stream = io.NewSectionReader(c.raw, 0, c.size)
 	}
@@ -151,7 +151,19 @@ func sniffParity(r io.Reader) (*bufio.Reader, bool, error) {
 // Size returns the length of the outermost stream, or -1 for a pipe.
 func (c *Carried) Size() int64 { return c.size }
 
-func (c *Carried) Read(p []byte) (int, error) { return c.content.Read(p) }
+func (c *Carried) Read(p []byte) (int, error) {
+	if err := c.firstFailure(); err != nil && c.Parity == nil {
+		return 0, err
+	}
+	return c.content.Read(p)
+}
+
+func (c *Carried) firstFailure() error {
+	if err := c.file.firstFailure(); err != nil || c.Parts == nil {
+		return err
+	}
+	return c.Parts.Flaw()
+}
 
 // Tail returns up to n last bytes of the content, or nil if they are out of reach.
 func (c *Carried) Tail(n int) []byte {

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 
 	"rd/cmd/rd/internal/disk"
 	"rd/format"
@@ -22,6 +23,7 @@ type File struct {
 	borrowed   bool
 	start, pos int64
 	size       int64 // -1 for a pipe
+	failure    atomic.Pointer[error]
 }
 
 // Open opens the named input, which is stdin if the name is "-".
@@ -79,7 +81,22 @@ func (f *File) Read(p []byte) (int, error) {
 }
 
 // ReadAt reads an input that has a size.
-func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.file.ReadAt(p, f.start+offset) }
+func (f *File) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := f.file.ReadAt(p, f.start+offset)
+	if failure := err; err != nil && err != io.EOF {
+		f.failure.CompareAndSwap(nil, &failure)
+	}
+	return n, err
+}
+
+// firstFailure returns the first error of ReadAt. Looking for a label, a summary
+// or parity passes over errors, and only parity makes that right.
+func (f *File) firstFailure() error {
+	if failure := f.failure.Load(); failure != nil {
+		return *failure
+	}
+	return nil
+}
 
 // CheckUnchanged returns an error if a regular file was written since it was opened.
 func (f *File) CheckUnchanged() error {

@@ -29,7 +29,7 @@ type PartSet struct {
 	files    []fs.FileInfo
 	complete bool  // every part was there at the start
 	flaw     error // the first bad label or length, which only parity excuses
-	strict   bool
+	strict   bool  // there is no parity
 
 	current *File
 	number  int
@@ -99,14 +99,13 @@ func (s *PartSet) survey() error {
 	return nil
 }
 
-// demandSound makes a bad label or length an error, in the parts seen so far and those to come.
-func (s *PartSet) demandSound() error {
-	s.strict = true
+// Flaw returns the first failed read, bad label or wrong length seen.
+func (s *PartSet) Flaw() error {
+	if s.flaw == nil && s.current != nil {
+		return s.current.firstFailure()
+	}
 	return s.flaw
 }
-
-// Flaw returns the first bad label or length seen.
-func (s *PartSet) Flaw() error { return s.flaw }
 
 // find opens part n from the first folder that has it.
 func (s *PartSet) find(n int) error {
@@ -143,7 +142,8 @@ func (s *PartSet) admit(f *File, n int) error {
 	case label.Number != n:
 		return format.Errorf(format.ErrDamaged, "should be part %d of %d, but is part %d", n, s.Count(), label.Number)
 	}
-	s.flaw = cmp.Or(s.flaw, Named(f.Name, label.CheckEnds(f, f.Size())))
+	ends := Named(f.Name, label.CheckEnds(f, f.Size()))
+	s.flaw = cmp.Or(s.flaw, f.firstFailure(), ends)
 	return nil
 }
 
@@ -197,7 +197,7 @@ func CheckPart(f *File) (parts.Label, error) {
 }
 
 func (s *PartSet) close() {
-	if s.current != nil {
+	if s.flaw = s.Flaw(); s.current != nil {
 		s.current.Close()
 	}
 	s.current, s.number = nil, 0
