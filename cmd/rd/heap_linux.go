@@ -8,23 +8,23 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// ballast is never touched, so it takes no memory. It only keeps the collector
-// from running again and again while rd sets up buffers that it will keep.
-var ballast []byte
-
 // prepareHeap asks for huge pages under the heap. Faulting in small pages one by
 // one is otherwise a third of a short run's time, and an index is looked up all
 // over. Go has no setting for this, but it reuses the addresses of what it frees,
 // and the advice stays with them.
-func prepareHeap() {
+//
+// The ballast is never touched, so it takes no memory. While it is kept, the
+// collector does not run again and again as rd sets up buffers that it will keep.
+func prepareHeap() (ballast []byte) {
 	const reserve, ballastSize = 256 << 20, 24 << 20
 	if !memoryIsPlentiful(8 * reserve) {
-		return
+		return nil
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	ballast = make([]byte, ballastSize)
 	_ = unix.Madvise(make([]byte, reserve), unix.MADV_HUGEPAGE) // only a hint
 	runtime.GC()
+	return ballast
 }
 
 func memoryIsPlentiful(need uint64) bool {

@@ -2,4 +2,4 @@
 
 package main
 
-func prepareHeap() {}
+func prepareHeap() (ballast []byte) { return nil }

@@ -12,12 +12,13 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 )
 
 func main() {
-	prepareHeap()
+	defer runtime.KeepAlive(prepareHeap())
 	// A closed pipe must be an error like any other, so that rd cleans up.
 	signal.Ignore(syscall.SIGPIPE)
 	signals := make(chan os.Signal, 1)
