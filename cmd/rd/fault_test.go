@@ -19,6 +19,7 @@ import (
 
 	"rd/cmd/rd/internal/disk"
 	"rd/format"
+	"rd/format/codec"
 )
 
 func withFault(fault func(verb, name string) error, run func()) {
@@ -185,6 +186,14 @@ func TestClaimsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 		w.Write(next, []byte(payload))
 		return out.Bytes()
 	}
+	listing := func(flags, dropped, names string) string {
+		payload := format.Fields("\x01\x00")
+		for _, column := range []string{flags, dropped, names, "", strings.Repeat("\x00", len(dropped)), "", ""} {
+			new(codec.Packer).Pack(&payload, codec.Zstd, []byte(column), codec.Hints{})
+		}
+		return string(payload)
+	}
+	const tooDeep = format.MaxDepth + 1
 	const huge = "\xff\xff\xff\xff\x0f"
 	hugeFrame := append(format.Delta.AppendPreamble(nil), "H\xff\xff\xff\xff"...)
 	for name, c := range map[string]struct {
@@ -198,6 +207,8 @@ func TestClaimsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 		"block count":      {signature(256, false, format.BlocksFrame, "\x00\x05\xfc\xff\xff\xff\x0f"), exitDamaged},
 		"patterns":         {signature(256, true, format.ListingFrame, "\x01"+huge), exitBadValue},
 		"name length":      {signature(256, true, format.ListingFrame, "\x01\x01"+huge), exitBadValue},
+		"entries":          {signature(256, true, format.ListingFrame, listing(strings.Repeat("\x02", format.MaxEntries+1), "", "")), exitBadValue},
+		"depth":            {signature(256, true, format.ListingFrame, listing(strings.Repeat("\x02", tooDeep), strings.Repeat("\x00", tooDeep), "d\x00"+strings.Repeat("/d\x00", tooDeep-1))), exitBadValue},
 		"window":           {[]byte("\x28\xb5\x2f\xfd\x00\xa8\x09\x00\x00x"), exitBadValue},
 		"literal length":   {[]byte("rs\x026\x44\x00\x00\xff\xff\xff\xff\xff\xff"), exitTruncated},
 	} {

@@ -2,8 +2,10 @@ package main
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -61,6 +63,11 @@ func (j *job) readPatternFile(name string) (string, error) {
 	if err == nil {
 		raw, err = decodeText(raw)
 	}
+	for i, line := range strings.Split(string(raw), "\n") {
+		if !utf8.ValidString(line) && line[0] != '#' { // a legacy code page, or a name that really has those bytes
+			j.note(fmt.Sprintf("%s, line %d: %s is not UTF-8, so it matches only names with the same bytes; if that is not meant, save the file as UTF-8", f.Name, i+1, strings.TrimSpace(line)))
+		}
+	}
 	return string(raw), input.Named(f.Name, err)
 }
 
@@ -71,9 +78,7 @@ func decodeText(raw []byte) ([]byte, error) {
 	if zero := bytes.IndexByte(raw, 0); zero >= 0 { // only UTF-16 has zeros, in its high bytes
 		unmarked = unicode.UTF16(zero%2 == 0, unicode.IgnoreBOM)
 	}
-	if rest, ok := bytes.CutPrefix(raw, []byte("\ufeff")); ok {
-		raw = rest
-	}
+	raw = bytes.TrimPrefix(raw, []byte("\ufeff")) // or what follows would be forced into UTF-8
 	text, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), raw)
 	if err != nil || bytes.IndexByte(text, 0) >= 0 {
 		return nil, format.Errorf(format.ErrLimit, "is not text: save it as UTF-8")

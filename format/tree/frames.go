@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"io/fs"
+	"slices"
 	"strings"
 	"time"
 
@@ -163,12 +164,11 @@ func (d *rowDecoder) frame(p *format.Parser) (last bool, err error) {
 	for i := range d.columns {
 		d.columns[i] = d.unpacker.Next(p)
 	}
-	// A row has one byte of flags, so too many rows show before any is built.
-	rows := d.columns[flagsColumn].Len()
-	p.Fail(format.CheckLimit("the number of entries", len(d.old.Entries)+len(d.new.Entries)+rows, 2*format.MaxEntries))
+	flags := d.columns[flagsColumn].Raw(d.columns[flagsColumn].Len())
+	p.Fail(d.reserve(flags))
 	d.names = string(d.columns[nameColumn].Raw(d.columns[nameColumn].Len()))
-	for ; rows > 0 && p.Err() == nil; rows-- {
-		p.Fail(d.row())
+	for ; len(flags) > 0 && p.Err() == nil; flags = flags[1:] {
+		p.Fail(d.row(flags[0]))
 	}
 	for _, column := range d.columns {
 		p.Fail(column.Finish())
@@ -179,15 +179,28 @@ func (d *rowDecoder) frame(p *format.Parser) (last bool, err error) {
 	return last, p.Finish()
 }
 
-func (d *rowDecoder) row() error {
-	flags := d.columns[flagsColumn].Uint("a row's flags", 2*alikeFlag-1)
+// reserve counts a frame's entries, so that too many show before any is built.
+func (d *rowDecoder) reserve(flags []byte) error {
+	var old, new int
+	for _, f := range flags {
+		old, new = old+int(min(f&kindMask, 1)), new+int(min(f>>kindBits&kindMask, 1))
+	}
+	if err := format.CheckLimit("the number of entries", max(len(d.old.Entries)+old, len(d.new.Entries)+new), format.MaxEntries); err != nil {
+		return err
+	}
+	const trusted = 1 << 17 // the other columns have yet to bear the count out
+	d.old.Entries, d.new.Entries = slices.Grow(d.old.Entries, min(old, trusted)), slices.Grow(d.new.Entries, min(new, trusted))
+	return nil
+}
+
+func (d *rowDecoder) row(flags byte) error {
 	dropped := d.columns[prefixColumn].Uint("a path's dropped length", int64(len(d.path)))
 	previous := d.path
 	d.path = previous[:len(previous)-int(dropped)] + d.name()
 	old := Entry{Path: d.path, Kind: Kind(flags & kindMask)}
 	new := Entry{Path: d.path, Kind: Kind(flags >> kindBits & kindMask)}
 	alike := flags&alikeFlag != 0
-	if Compare(previous, d.path) >= 0 || old.Kind+new.Kind == 0 || new.Kind != 0 && !d.inDelta || alike && old.Kind != new.Kind {
+	if flags >= 2*alikeFlag || Compare(previous, d.path) >= 0 || old.Kind+new.Kind == 0 || new.Kind != 0 && !d.inDelta || alike && old.Kind != new.Kind {
 		return format.Damagedf("the listing is malformed at %q", d.path)
 	}
 	if old.Kind != 0 {
