@@ -203,14 +203,20 @@ func everyChange() (old, new plan) {
 	return old, new
 }
 
-// A run whose every step fails from some point on leaves what a kill would.
-func TestInPlaceIsFinishedAfterAKillAtEveryStep(t *testing.T) {
+// prepareSite makes the folders site and new, and the delta between them. It returns the plan of site.
+func prepareSite(t *testing.T) plan {
 	workInTemp(t)
 	old, new := everyChange()
 	old.make(t, "site")
 	new.make(t, "new")
 	mustRun(t, "signature", "site", "sig")
 	mustRun(t, "delta", "sig", "new", "delta")
+	return old
+}
+
+// A run whose every step fails from some point on leaves what a kill would.
+func TestInPlaceIsFinishedAfterAKillAtEveryStep(t *testing.T) {
+	old := prepareSite(t)
 	mustRun(t, "delta", "sig", "site", "other")
 	halfway := 0
 	for step := 0; ; step++ {
@@ -250,12 +256,7 @@ func TestInPlaceIsFinishedAfterAKillAtEveryStep(t *testing.T) {
 }
 
 func TestEditAfterAKillIsNotLost(t *testing.T) {
-	workInTemp(t)
-	old, new := everyChange()
-	old.make(t, "site")
-	new.make(t, "new")
-	mustRun(t, "signature", "site", "sig")
-	mustRun(t, "delta", "sig", "new", "delta")
+	prepareSite(t)
 	withFault(func(verb, _ string) error { return map[string]error{"replace": unix.EIO}[verb] }, func() {
 		runIn(t, nil, "patch", "--in-place", "site", "delta")
 	})
@@ -266,12 +267,7 @@ func TestEditAfterAKillIsNotLost(t *testing.T) {
 }
 
 func TestInPlaceLeavesUnchangedFilesAndTakesTurns(t *testing.T) {
-	workInTemp(t)
-	old, new := everyChange()
-	old.make(t, "site")
-	new.make(t, "new")
-	mustRun(t, "signature", "site", "sig")
-	mustRun(t, "delta", "sig", "new", "delta")
+	prepareSite(t)
 	unlock, _ := disk.Lock("site")
 	if code, _, stderr := runIn(t, nil, "patch", "--in-place", "site", "delta"); code != exitIO || !strings.Contains(stderr, "another rd") {
 		t.Errorf("beside another run: exit code %d: %s", code, stderr)
