@@ -43,6 +43,9 @@ func TestEveryCutAndFlipIsRefused(t *testing.T) {
 					t.Fatalf("%s %s cut at %d: %v", name, kind, at, err)
 				}
 				for bit := range 8 {
+					if testing.Short() && bit != at%8 {
+						continue
+					}
 					flipped := slices.Clone(c.file)
 					flipped[at] ^= 1 << bit
 					if err := c.read(flipped); !errors.Is(err, format.ErrDamaged) && !(at < 8 && errors.Is(err, format.ErrWrongKind)) {

@@ -33,6 +33,14 @@ func withFault(fault func(verb, name string) error, run func()) {
 	run()
 }
 
+// stride thins out a sweep of steps for -short.
+func stride() int {
+	if testing.Short() {
+		return 4
+	}
+	return 1
+}
+
 // contents is a snapshot of the working folder, but for its own time.
 func contents() map[string]string {
 	state := snapshot("./")
@@ -61,7 +69,7 @@ func TestEveryStepFailsCleanly(t *testing.T) {
 		write(t, "out", []byte("an earlier output"))
 		write(t, "outdir/f", []byte("an earlier output"))
 		before, injected := contents(), 0
-		for step, reached := 0, true; reached; step++ {
+		for step, reached := 0, true; reached; step += stride() {
 			var code int
 			var stderr, failed string
 			left, cause := step, []error{syscall.ENOSPC, syscall.EIO, io.ErrShortWrite}[step%3]
@@ -75,7 +83,7 @@ func TestEveryStepFailsCleanly(t *testing.T) {
 				failed = verb
 				return cause
 			}, func() { code, _, stderr = runIn(t, nil, append(strings.Fields(line), "-qf")...) })
-			if reached = failed != ""; !reached && (code != 0 || injected < 5) {
+			if reached = failed != ""; !reached && (code != 0 || injected < 5/stride()) {
 				t.Errorf("%s: exit code %d without a fault, after %d with one: %s", line, code, injected, stderr)
 			} else if reached && code == 0 && failed == "read" {
 				t.Errorf("%s: read %d failed unnoticed", line, step)

@@ -219,7 +219,7 @@ func TestInPlaceIsFinishedAfterAKillAtEveryStep(t *testing.T) {
 	old := prepareSite(t)
 	mustRun(t, "delta", "sig", "site", "other")
 	halfway := 0
-	for step := 0; ; step++ {
+	for step := 0; ; step += stride() {
 		old.make(t, "site")
 		killed := func(left int) (code int) {
 			withFault(func(verb, _ string) error {
@@ -234,7 +234,7 @@ func TestInPlaceIsFinishedAfterAKillAtEveryStep(t *testing.T) {
 			return code
 		}
 		if killed(step) == 0 {
-			if halfway < 15 {
+			if halfway < 15/stride() {
 				t.Errorf("only %d of %d steps were inside the commit", halfway, step)
 			}
 			return

@@ -24,7 +24,7 @@ func TestEveryStepSwapsWithRdiff(t *testing.T) {
 			cmd.Stdin = strings.NewReader(read(t, input))
 		}
 		var stderr bytes.Buffer
-		cmd.Stderr, cmd.Env = &stderr, append(os.Environ(), "GORACE=atexit_sleep_ms=0")
+		cmd.Stderr = &stderr
 		out, err := cmd.Output()
 		if err != nil || program != "rdiff" && stderr.Len() > 0 {
 			t.Fatalf("%s %q: %v: %s", program, args, err, &stderr)
@@ -45,7 +45,7 @@ func TestEveryStepSwapsWithRdiff(t *testing.T) {
 	for m, sums := range []string{"", "-H md4", "-R rollsum", "--hash=md4 --rollsum=rollsum"} {
 		for o, option := range options {
 			for p, pair := range pairs {
-				if option == "-b 3" && len(pair[0]) > 5000 {
+				if option == "-b 3" && len(pair[0]) > 5000 || testing.Short() && m != o {
 					continue
 				}
 				flags, piped := strings.Fields(sums+" "+option), (m+o+p)%2 == 1

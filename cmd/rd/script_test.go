@@ -25,6 +25,10 @@ func TestMain(m *testing.M) {
 	if filepath.Base(os.Args[0]) == "rdiff" {
 		main()
 	}
+	if underRace() { // each run of rd would spend a second on its heap, and one on leaving
+		os.Setenv("GOMEMLIMIT", "8GiB")
+		os.Setenv("GORACE", "atexit_sleep_ms=0")
+	}
 	testscript.Main(m, map[string]func(){"rd": main})
 }
 
@@ -70,7 +74,8 @@ func scriptParams(dir string) testscript.Params {
 		Setup: func(env *testscript.Env) error {
 			env.Values["t"] = env.T()
 			env.Setenv("SAMPLES", samples)
-			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Setenv("GOMEMLIMIT", os.Getenv("GOMEMLIMIT"))
+			env.Setenv("GORACE", os.Getenv("GORACE"))
 			return nil
 		},
 		Condition: func(name string) (bool, error) {

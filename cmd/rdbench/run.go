@@ -119,7 +119,7 @@ func (t trip) run(v variant, last, runs int) (result, error) {
 	r := result{variant: v.label}
 	for step, command := range v.commands[:last+1] {
 		output := t.names[[steps]string{"SIG", "DELTA", "OUT"}[step]]
-		for run, spent := 0, time.Duration(0); command != "" && run < runs && (run < 2 || spent < enough); run++ {
+		for run, spent := 0, time.Duration(0); command != "" && run < runs && spent < enough; run++ {
 			if err := t.clear(output, step); err != nil {
 				return r, err
 			}
