@@ -148,7 +148,10 @@ func TestSignalsAndClosedPipes(t *testing.T) {
 				t.Errorf("%s, twice at once: exit code %d: %s", line, code, stderr)
 			}
 			cmd.Process.Signal(signal)
-			if cmd.Wait(); signal != syscall.SIGKILL && (cmd.ProcessState.ExitCode() != 128+int(signal) || differ(contents(), before) != "") {
+			cmd.Wait()
+			// Where the test was started with SIGINT ignored, rd cannot die of it.
+			died := cmd.ProcessState.Sys().(syscall.WaitStatus).Signal() == signal || cmd.ProcessState.ExitCode() == 128+int(signal)
+			if signal != syscall.SIGKILL && (!died || differ(contents(), before) != "") {
 				t.Errorf("%s, %v: %v; %s", line, signal, cmd.ProcessState, differ(contents(), before))
 			}
 			code, _, stderr := runIn(t, input, strings.Fields(line)...)

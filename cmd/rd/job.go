@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -100,19 +101,21 @@ func (j *job) checkStdin(inputs ...string) error {
 	return nil
 }
 
+func (j *job) protect(input fs.FileInfo) { j.outputs.Inputs = append(j.outputs.Inputs, input) }
+
 func (j *job) open(name string) (*input.File, error) {
 	f, err := input.Open(name, j.stdin)
 	if err != nil {
 		return nil, err
 	}
 	j.atExit(f.Close)
-	j.outputs.Inputs = append(j.outputs.Inputs, f.Info)
+	j.protect(f.Info)
 	return f, nil
 }
 
 // openCarried opens a signature or delta. Ask may be nil.
 func (j *job) openCarried(name string, ask func(error) (string, bool)) (*input.Carried, error) {
-	c, err := input.OpenCarried(name, input.Options{Stdin: j.stdin, PartDirs: j.partDirs, Note: j.note, Ask: ask})
+	c, err := input.OpenCarried(name, input.Options{Stdin: j.stdin, PartDirs: j.partDirs, Note: j.note, Ask: ask, Found: j.protect})
 	if err != nil {
 		return nil, err
 	}

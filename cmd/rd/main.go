@@ -40,11 +40,14 @@ func main() {
 		cancel(stop)
 		select {
 		case code := <-done:
-			os.Exit(code)
+			if code != exitCode(stop) { // it was too late to stop
+				os.Exit(code)
+			}
 		case <-time.After(500 * time.Millisecond): // it is stuck on a pipe or a prompt
 			job.outputs.Discard()
-			os.Exit(job.fail(stop))
+			job.fail(stop)
 		}
+		stop.exit()
 	}
 }
 
@@ -52,3 +55,12 @@ func main() {
 type interruption struct{ signal syscall.Signal }
 
 func (i interruption) Error() string { return "stopped by a signal (" + i.signal.String() + ")" }
+
+// exit dies of the signal where it can: only then does a shell stop its script too.
+func (i interruption) exit() {
+	signal.Reset(i.signal)
+	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(i.signal) == nil {
+		time.Sleep(100 * time.Millisecond)
+	}
+	os.Exit(exitCode(i))
+}

@@ -125,17 +125,17 @@ func (o *options) setBlockSize(text string) error {
 }
 
 func (o *options) setSumSize(text string) error {
-	switch n, err := strconv.Atoi(text); {
+	switch n, err := strconv.ParseInt(text, 0, 32); {
 	case err != nil:
 		return errors.New("not a number")
-	case n < -1 || n > len(sums.Sum{}):
+	case n < -1 || int(n) > len(sums.Sum{}):
 		return format.Errorf(format.ErrLimit, "not between -1 and %d", len(sums.Sum{}))
 	case n == 0:
 		o.signing.SumSize = sigfile.FullSum
 	case n == -1:
 		o.signing.SumSize = sigfile.ShortestSum
 	default:
-		o.signing.SumSize = n
+		o.signing.SumSize = int(n)
 	}
 	return nil
 }

@@ -113,7 +113,7 @@ func (p *patcher) attribute(err error) error {
 		return withAdvice(err, "It needs the version signed as %q (%.16s). If an update was skipped, apply that first; or else make a new signature and delta.",
 			cmp.Or(p.Old.Name, "standard input"), p.Old.Digest)
 	} else if errors.Is(err, format.ErrWrongOld) && advice(err) == "" {
-		return withAdvice(err, "Use the file that was signed, or make a new signature and delta.")
+		return withAdvice(err, "Use the file that was signed. If this is that file, sign again with -S 0 -H blake2, and make a new delta.")
 	}
 	return err
 }
@@ -124,7 +124,7 @@ func (p *patcher) patchFile(ctx context.Context) (alreadyNew bool, err error) {
 	case p.old.IsNull():
 		old = bytes.NewReader(nil)
 	case p.old.Size() < 0:
-		return false, withAdvice(disk.Blame("seek in", p.old.Name, errors.New("OLD is a pipe")), "Patch reads OLD in any order: save it to a file first.")
+		return false, withAdvice(disk.Blame("seek in", p.old.Name, errors.New("OLD is a pipe or a character device")), "Patch reads OLD in any order: save it to a file first.")
 	}
 	switch {
 	case p.inPlace && p.Format == format.Rdiff:
@@ -133,7 +133,8 @@ func (p *patcher) patchFile(ctx context.Context) (alreadyNew bool, err error) {
 		return false, usagef("--in-place needs a file or a folder, since a device cannot be updated safely: name another output")
 	}
 	var dst io.Writer = io.Discard
-	replacesOld := p.inPlace
+	target, _ := os.Stat(p.newName)
+	replacesOld := p.inPlace || p.newName != "-" && os.SameFile(target, p.old.Info)
 	if p.check {
 		err = p.checkOutput()
 	} else {
@@ -142,13 +143,13 @@ func (p *patcher) patchFile(ctx context.Context) (alreadyNew bool, err error) {
 		if out, err = p.outputs.Create(p.newName, output.Options{Replaces: p.old.Info, Mode: p.Mode, ModTime: p.ModTime, Holes: true}); err != nil {
 			return false, err
 		}
-		if dst, replacesOld = out, out.Replaces(p.old.Info); out.IsDevice() {
+		if dst = out; out.IsDevice() {
 			err = p.rehearse(ctx, out, old)
 		}
 	}
 	if err == nil && replacesOld { // what is lost must be what was signed
 		if alreadyNew, err = p.examineOld(ctx, old); alreadyNew {
-			return true, nil
+			return true, p.refresh(ctx, dst, old)
 		}
 	}
 	if out, ok := dst.(*output.Output); ok && err == nil {
@@ -164,6 +165,17 @@ func (p *patcher) patchFile(ctx context.Context) (alreadyNew bool, err error) {
 		return false, err
 	}
 	return alreadyNew, p.outputs.Commit()
+}
+
+// refresh rewrites an old file that has the new content, if its mode or time is not the new one.
+func (p *patcher) refresh(ctx context.Context, dst io.Writer, old io.ReaderAt) error {
+	if p.check || p.ModTime.IsZero() || p.old.Info.Mode().Perm() == p.Mode && p.old.Info.ModTime().Equal(p.ModTime) {
+		return nil
+	}
+	if copied, err := p.CopyNew(ctx, dst, old); !copied {
+		return cmp.Or(err, format.ErrChanged)
+	}
+	return p.outputs.Commit()
 }
 
 // examineOld returns an error unless old is one of the two versions.

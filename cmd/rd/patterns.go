@@ -36,8 +36,8 @@ func (j *job) patterns(inherited []string) ([]string, error) {
 			text = `\` + text
 		}
 		for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
-			if rest, ok := strings.CutPrefix(line, "./"); ok { // git would match nothing
-				line = "/" + rest
+			if strings.HasPrefix(strings.TrimPrefix(line, "!"), "./") { // git would match nothing
+				line = strings.Replace(line, "./", "/", 1)
 			}
 			if strings.TrimSpace(line) != "" && line[0] != '#' {
 				patterns = append(patterns, line)

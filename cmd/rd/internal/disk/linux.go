@@ -28,9 +28,13 @@ func startWriteback(f *os.File, offset, size int64) {
 
 // DeviceSize returns the size of a block device.
 func DeviceSize(f *os.File) (int64, error) {
+	at, err := f.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return 0, err
+	}
 	size, err := f.Seek(0, io.SeekEnd)
 	if err == nil {
-		_, err = f.Seek(0, io.SeekStart)
+		_, err = f.Seek(at, io.SeekStart)
 	}
 	return size, err
 }

@@ -42,6 +42,9 @@ func Same(a, b fs.FileInfo) bool {
 	return os.SameFile(a, b) || IsDevice(a) && IsDevice(b) && stat(a).Rdev == stat(b).Rdev
 }
 
+// HasOtherNames reports whether a file has hard links.
+func HasOtherNames(info fs.FileInfo) bool { return stat(info).Nlink > 1 }
+
 // SameMedium reports whether a file can be renamed from folder a to folder b.
 func SameMedium(a, b fs.FileInfo) bool { return stat(a).Dev == stat(b).Dev }
 

@@ -41,6 +41,9 @@ func allocated(info fs.FileInfo) int64 { return info.Size() }
 // Same reports whether a and b are one file.
 func Same(a, b fs.FileInfo) bool { return os.SameFile(a, b) }
 
+// HasOtherNames reports whether a file is known to have hard links.
+func HasOtherNames(fs.FileInfo) bool { return false }
+
 // SameMedium reports whether a file can be renamed from folder a to folder b.
 func SameMedium(a, b fs.FileInfo) bool { return true }
 

@@ -73,7 +73,7 @@ func (b *builder) advance() (err error) {
 		alike := b.twin != nil && b.twin.Like(e)
 		switch {
 		case e.Kind == tree.File:
-			if b.entry, b.written = e, 0; !alike {
+			if b.entry, b.written = e, 0; !alike || b.sharesMetadata(e) {
 				err = b.createFile()
 			}
 			if err == nil && e.Size == 0 {
@@ -87,6 +87,20 @@ func (b *builder) advance() (err error) {
 		}
 	}
 	return err
+}
+
+// sharesMetadata reports whether giving e's twin a new mode or time would change
+// another name of that file too.
+func (b *builder) sharesMetadata(e *tree.Entry) bool {
+	if b.twin.Mode == e.Mode && b.twin.ModTime.Equal(e.ModTime) {
+		return false
+	}
+	dir, name, err := b.base.parent(e.Path)
+	if err != nil {
+		return true
+	}
+	info, err := dir.Lstat(name)
+	return err != nil || disk.HasOtherNames(info)
 }
 
 func (b *builder) write(p []byte) error {

@@ -108,8 +108,9 @@ func (u *Update) withOld(ctx context.Context, use func(old io.ReaderAt) error) e
 
 // newStream returns the folder's stream as the new version, if it has that shape.
 func (u *Update) newStream() (io.ReaderAt, bool) {
+	survivors := u.survivors()
 	for old, new := range tree.Pairs(u.delta.Old.Folder, u.delta.New.Folder) {
-		if new == nil && old.Kind != tree.Folder && u.goes(old, new) && u.present.Find(old.Path) != nil {
+		if new == nil && u.present.Find(old.Path) != nil && !survivors[old.Path] {
 			return nil, false
 		}
 	}
@@ -120,11 +121,21 @@ func (u *Update) newStream() (io.ReaderAt, bool) {
 	return u.Stream(matched), true
 }
 
+// hasNewModes reports whether an update that changes no content changes no mode either.
+func (u *Update) hasNewModes() bool {
+	for old, new := range tree.Pairs(u.delta.Old.Folder, u.delta.New.Folder) {
+		if old != nil && new != nil && old.Mode != new.Mode && u.present.Find(new.Path).Mode == old.Mode {
+			return false
+		}
+	}
+	return true
+}
+
 // WriteNew writes the stream of the new version, and reports whether the folder is that already.
 func (u *Update) WriteNew(ctx context.Context, dst io.Writer) (alreadyNew bool, err error) {
 	if stream, ok := u.newStream(); ok {
 		if alreadyNew, err = u.delta.CopyNew(ctx, dst, stream); alreadyNew || err != nil {
-			return alreadyNew, err
+			return alreadyNew && u.hasNewModes(), err
 		}
 	}
 	return false, u.withOld(ctx, func(old io.ReaderAt) error {

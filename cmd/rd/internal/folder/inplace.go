@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"path"
 
@@ -39,7 +40,7 @@ func (u *Update) InPlace(ctx context.Context, progress io.Writer, dryRun bool) (
 		if err := u.stage(ctx, progress, dryRun); err != nil {
 			return false, err
 		}
-		if alreadyNew = u.delta.Old.Digest == u.delta.New.Digest; !dryRun {
+		if alreadyNew = u.delta.Old.Digest == u.delta.New.Digest && u.hasNewModes(); !dryRun {
 			return alreadyNew, u.commit(ctx, removing)
 		}
 	}
@@ -141,6 +142,11 @@ func (u *Update) checkStaged(ctx context.Context, phase phase) error {
 	if err != nil {
 		return err
 	}
+	if phase == removing {
+		if err := u.CheckWay(); err != nil {
+			return err
+		}
+	}
 	var result tree.Listing
 	for old, new := range tree.Pairs(u.delta.Old.Folder, u.delta.New.Folder) {
 		var waiting *tree.Entry
@@ -174,7 +180,24 @@ func (u *Update) checkStaged(ctx context.Context, phase phase) error {
 	}
 	isNew, err := u.delta.IsNew(ctx, u.Stream(&result))
 	if err == nil && !isNew {
-		return u.wrong("", "was changed after its update was interrupted, so the update cannot be finished")
+		return fmt.Errorf("%w; the folder %w", u.editedSince(staged), ErrUnfinished)
 	}
 	return err
+}
+
+// editedSince names a file that an interrupted update was to leave as it was, and that differs now.
+func (u *Update) editedSince(staged *tree.Listing) error {
+	for old, new := range tree.Pairs(u.delta.Old.Folder, u.delta.New.Folder) {
+		if old == nil || new == nil || !old.Like(new) || staged.Find(new.Path) != nil {
+			continue
+		}
+		// A file that the update has placed differs too, but is older than the marker.
+		marker, err := u.root.Lstat(workFolder)
+		if have := u.present.Find(new.Path); err == nil && have.ModTime.After(marker.ModTime()) {
+			if err := u.compareContent(old, have); err != nil {
+				return err
+			}
+		}
+	}
+	return u.wrong("", "was changed after the update was interrupted")
 }

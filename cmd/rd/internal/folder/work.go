@@ -130,7 +130,7 @@ func (u *Update) mark(from, to phase) error {
 func (u *Update) sync() error { return disk.SyncAll(u.root.Name(), u.name) }
 
 func (u *Update) removeWork() error {
-	if _, err := u.root.Lstat(workFolder); errors.Is(err, fs.ErrNotExist) {
+	if info, err := u.root.Lstat(workFolder); err != nil || !info.IsDir() { // not of our making
 		return nil
 	}
 	return disk.RemoveAll(u.root, workFolder, u.display(workFolder))

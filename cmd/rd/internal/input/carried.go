@@ -21,6 +21,8 @@ type Options struct {
 	PartDirs []string
 	// Note reports something odd that does not stop the work.
 	Note func(message string)
+	// Found, if set, is told of each part that turns up after the start.
+	Found func(fs.FileInfo)
 	// Ask, if set, is called when a part is needed and absent. It returns one more
 	// folder to look in, or "", and whether to look again.
 	Ask func(missing error) (dir string, again bool)

@@ -25,6 +25,7 @@ type PartSet struct {
 	parts.Set
 	opts     Options
 	base     string   // the name without folder or number
+	only     string   // the file, whatever its name, if the set has one part
 	dirs     []string // where to look
 	files    []fs.FileInfo
 	complete bool  // every part was there at the start
@@ -55,13 +56,32 @@ func openFirstPart(name string, dirs []string, notFound error) (*File, error) {
 
 // openParts returns the set that first is a part of, or nil if it is no part.
 func openParts(first *File, opts Options) (*PartSet, error) {
+	base, number := parts.SplitName(filepath.Base(first.Name))
+	s := &PartSet{opts: opts, base: base, dirs: append([]string{filepath.Dir(first.Name)}, opts.PartDirs...)}
 	label, ok := parts.ReadLabel(first, first.Size())
+	if !ok && number == 1 {
+		label, ok = s.borrowLabel(first)
+	}
 	if !ok {
 		return nil, nil
 	}
-	base, _ := parts.SplitName(filepath.Base(first.Name))
-	s := &PartSet{Set: label.Set, opts: opts, base: base, dirs: append([]string{filepath.Dir(first.Name)}, opts.PartDirs...)}
+	if s.Set = label.Set; s.Count() == 1 {
+		s.only = first.Name
+	}
 	return s, s.survey()
+}
+
+// borrowLabel returns the second part's label, if first can be its set's first part, ruined.
+func (s *PartSet) borrowLabel(first *File) (parts.Label, bool) {
+	for _, dir := range s.dirs {
+		if f, err := Open(filepath.Join(dir, parts.Name(s.base, 2)), nil); err == nil {
+			label, ok := parts.ReadLabel(f, f.Size())
+			if f.Close(); ok && label.FileSize(1) == first.Size() {
+				return label, true
+			}
+		}
+	}
+	return parts.Label{}, false
 }
 
 // survey looks at every part before work starts.
@@ -112,7 +132,7 @@ func (s *PartSet) find(n int) error {
 	s.close()
 	var impostor error
 	for _, dir := range s.dirs {
-		f, err := Open(filepath.Join(dir, parts.Name(s.base, n)), nil)
+		f, err := Open(cmp.Or(s.only, filepath.Join(dir, parts.Name(s.base, n))), nil)
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		} else if err != nil {
@@ -136,6 +156,10 @@ func (s *PartSet) admit(f *File, n int) error {
 	case !labelled && (f.Size() == s.FileSize(n) || f.Size() < parts.LabelSize): // ruined or cut, rather than foreign
 		label = parts.Label{Set: s.Set, Number: n}
 	case !labelled:
+		head, _ := format.ReadUpTo(io.NewSectionReader(f, 0, f.Size()), nil, format.HeadSize)
+		if _, _, err := format.Identify(head); errors.Is(err, format.ErrTextMode) {
+			return err
+		}
 		return format.Errorf(format.ErrDamaged, "should be part %d of %d, but is not a part at all", n, s.Count())
 	case label.Set != s.Set:
 		return format.Errorf(format.ErrDamaged, "should be part %d of %d, but belongs to another set", n, s.Count())
@@ -152,6 +176,9 @@ func (s *PartSet) part(n int) (io.ReaderAt, error) {
 	for s.number != n {
 		err := s.find(n)
 		if err == nil {
+			if !s.complete && s.opts.Found != nil {
+				s.opts.Found(s.current.Info)
+			}
 			break
 		}
 		if s.opts.Ask == nil || !errors.Is(err, ErrMissingPart) {

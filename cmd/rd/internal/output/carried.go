@@ -104,7 +104,7 @@ func (s *Set) createParts(c *Carried, name string, size int64) error {
 func (s *Set) retireParts(name string, n int) {
 	for found := true; found; n++ {
 		path := parts.Name(name, n)
-		if found = s.Force && IsCarried(path) && !s.holdsInput(path, nil); found {
+		if found = s.Force && kindOf(path) == format.Part && !s.holdsInput(path, nil); found {
 			s.obsolete = append(s.obsolete, path)
 		}
 		if temp := tempPath(path); !s.holdsInput(temp, nil) {
@@ -115,18 +115,20 @@ func (s *Set) retireParts(name string, n int) {
 }
 
 // IsCarried reports whether path is a regular file that rd or rdiff wrote.
-func IsCarried(path string) bool {
+func IsCarried(path string) bool { return kindOf(path) != "" }
+
+func kindOf(path string) format.Kind {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
+		return ""
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return false
+		return ""
 	}
 	defer file.Close()
 	head, _ := format.ReadUpTo(file, nil, format.HeadSize)
-	_, _, err = format.Identify(head)
-	return err == nil
+	kind, _, _ := format.Identify(head)
+	return kind
 }
 
 // Owned returns a test for the entries of the folder at root that are the named

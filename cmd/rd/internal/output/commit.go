@@ -21,7 +21,7 @@ func (s *Set) Commit() error {
 		return fs.ErrClosed
 	}
 	for _, o := range s.outputs {
-		if err := o.flush(); err != nil {
+		if err := cmp.Or(s.recheck(o), o.flush()); err != nil {
 			return err
 		}
 	}
@@ -35,6 +35,19 @@ func (s *Set) Commit() error {
 	for _, path := range s.obsolete {
 		if err := removeAll(path, path); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// recheck looks for the clashes that may have come about since o was created.
+func (s *Set) recheck(o *Output) error {
+	if o.target != "" && o.existing != nil && s.harms(o.existing, o.replaces, false) {
+		return disk.Blame("write", o.name, ErrIsInput)
+	}
+	for _, path := range s.obsolete {
+		if resolved, _ := Resolve(path); resolved == o.target {
+			return disk.Blame("write", o.name, ErrIsOutput)
 		}
 	}
 	return nil

@@ -49,6 +49,7 @@ type Output struct {
 	target   string // with every link resolved; "" if written directly
 	temp     string
 	existing fs.FileInfo // what has the name now
+	replaces fs.FileInfo // the input that it may be
 	unlock   func()
 	borrowed bool
 	mode     fs.FileMode
@@ -68,7 +69,7 @@ type Options struct {
 
 // Create starts an output. The name "-" is standard output.
 func (s *Set) Create(name string, opts Options) (*Output, error) {
-	o := &Output{name: name, mode: opts.Mode, modTime: opts.ModTime}
+	o := &Output{name: name, replaces: opts.Replaces, mode: opts.Mode, modTime: opts.ModTime}
 	if name == "-" {
 		o.name = "standard output"
 	}
@@ -96,7 +97,13 @@ func (s *Set) Create(name string, opts Options) (*Output, error) {
 // Check returns the error that Create or CheckRoom can be seen to have in store.
 func (s *Set) Check(name string, opts Options, size, allocated int64) error {
 	o := &Output{name: name}
-	if direct, err := s.examine(o, name, opts); err != nil || direct {
+	direct, err := s.examine(o, name, opts)
+	if err == nil && direct && o.IsDevice() {
+		if err = s.openDirect(o, name); err == nil {
+			defer o.abandon()
+		}
+	}
+	if err != nil {
 		return disk.Blame("write", name, err)
 	}
 	return o.CheckRoom(size, allocated)
@@ -201,9 +208,6 @@ func (s *Set) openDirect(o *Output, name string) (err error) {
 // IsDevice reports whether the output is a block device.
 func (o *Output) IsDevice() bool { return o.existing != nil && disk.IsDevice(o.existing) }
 
-// Replaces reports whether the output will take the place of the given file.
-func (o *Output) Replaces(info fs.FileInfo) bool { return os.SameFile(o.existing, info) }
-
 // Temp returns where a folder is to be built.
 func (o *Output) Temp() string { return o.temp }
 
@@ -212,7 +216,7 @@ func (o *Output) CheckRoom(size, allocated int64) error {
 	if o.target != "" {
 		return CheckRoom(filepath.Dir(o.target), o.name, size, allocated)
 	}
-	if !o.IsDevice() || o.borrowed {
+	if !o.IsDevice() {
 		return nil
 	}
 	room, err := disk.DeviceSize(o.OS)
