@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"rd/format"
-	"rd/format/segment"
 	"rd/format/sums"
 	"rd/sigfile"
 )
@@ -45,66 +44,27 @@ type Info struct {
 	Rewritten int64
 }
 
-func (i *Info) count(ops []op) {
-	for _, o := range ops {
-		*[...]*int64{literalOp: &i.Literal, copyOp: &i.Copied, zeroOp: &i.Zeros}[o.kind] += int64(o.size)
+// infoOf returns what a header alone tells.
+func infoOf(h *header) Info {
+	return Info{
+		Format:  h.format,
+		Scheme:  h.scheme,
+		Old:     h.oldVersion,
+		New:     h.newVersion,
+		Mode:    h.mode,
+		ModTime: h.modTime,
 	}
 }
 
-func (i *Info) header(segmentSize int) (f format.Fields) {
-	i.Scheme.AppendTo(&f)
-	f.Uint(int64(segmentSize))
-	f.Bool(i.New.Folder != nil)
-	f.Text(i.Old.Name)
-	f.Uint(i.Old.Size + 1)
-	f.Raw(i.Old.Digest[:])
-	f.Text(i.New.Name)
-	f.Uint(i.New.Size + 1)
-	if f.Bool(!i.ModTime.IsZero()); !i.ModTime.IsZero() {
-		f.Uint(int64(i.Mode.Perm()))
-		f.Time(i.ModTime)
-	}
-	return f
-}
-
-func (i *Info) parseHeader(p *format.Parser) (segmentSize int, isFolder bool) {
-	i.Scheme = sums.ParseScheme(p)
-	segmentSize, isFolder = int(p.Uint("the segment size", segment.MaxSize)), p.Bool()
-	if segmentSize < segment.MinSize || segmentSize&(segmentSize-1) != 0 {
-		p.Fail(format.Damagedf("its segment size of %d is not allowed", segmentSize))
-	}
-	i.Old = sigfile.File{Name: p.Text(), Size: p.Uint("the old size", format.MaxSize+1) - 1, Digest: sums.ParseDigest(p)}
-	i.New = sigfile.File{Name: p.Text(), Size: p.Uint("the new size", format.MaxSize+1) - 1}
-	if p.Bool() {
-		i.Mode, i.ModTime = fs.FileMode(p.Uint("the mode", int64(fs.ModePerm))), p.Time()
-	}
-	return segmentSize, isFolder
-}
-
-func (i *Info) totals() []*int64 {
-	return []*int64{&i.Copied, &i.Literal, &i.Zeros, &i.Allocated, &i.Rewritten}
-}
-
-func (i *Info) summary() (f format.Fields) {
-	f.Uint(i.New.Size)
-	f.Raw(i.New.Digest[:])
-	for _, total := range i.totals() {
-		f.Uint(*total)
-	}
-	return f
-}
-
-func (i *Info) parseSummary(summary []byte) error {
-	p, next := format.NewParser(summary), *i
-	next.New.Size, next.New.Digest = p.Uint("the new size", format.MaxSize), sums.ParseDigest(p)
-	for _, total := range next.totals() {
-		*total = p.Uint("a total", next.New.Size)
-	}
-	if i.New.Size >= 0 && i.New.Size != next.New.Size || i.Complete && *i != next {
-		p.Fail(format.Damagedf("its summary contradicts what came before"))
-	}
-	if p.Err() == nil {
-		*i, i.Complete = next, true
-	}
-	return p.Err()
+// completedBy returns i with what a summary adds to it.
+func (i Info) completedBy(s summary) Info {
+	i.Complete = true
+	i.New.Size = s.size
+	i.New.Digest = s.digest
+	i.Copied = s.copied
+	i.Literal = s.literal
+	i.Zeros = s.zeros
+	i.Allocated = s.allocated
+	i.Rewritten = s.rewritten
+	return i
 }

@@ -1,178 +1,124 @@
 package deltafile
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"slices"
 
+	"rd/deltafile/internal/op"
 	"rd/format"
 	"rd/format/codec"
-	"rd/format/pipeline"
 	"rd/format/segment"
-	"rd/format/tree"
+	"rd/format/sums"
 )
 
-// A chunk is closed after the segment that takes it past any of these.
-const (
-	chunkLiterals   = 4 << 20
-	chunkDictionary = 8 << 20
-	chunkOps        = 1 << 17
-	chunkChecks     = 256
+// An oldLayout tells the encoder where the old version has its members and its zeros.
+type oldLayout interface {
+	// Member returns where a member lies.
+	Member(n int) (start, size int64)
+	// MemberAt returns the member that starts at offset.
+	MemberAt(offset int64) (n int, ok bool)
+	// NonzeroSize returns how much of a member is not known to be zeros.
+	NonzeroSize(member int) int64
+	// Zeros returns the longest known stretch of zeros.
+	Zeros() (offset, size int64)
+}
 
-	// maxChunkOps is what a reader accepts. It bounds the memory of a parsed chunk.
-	maxChunkOps = 1 << 21
-)
+// A formatWriter writes instructions in one of the formats. Its last call is of
+// end or of abort.
+type formatWriter interface {
+	add(seg *segment.Segment, ops []op.Op) error
+	end(t trailer) error
+	// abort stops all work after a failure, and returns the first failure of all.
+	abort(failure error) error
+}
 
-// Literals go to two streams. Those of one chosen size, in a tar its headers, are
-// set aside: they resemble each other and nothing else.
-const (
-	mainStream = iota
-	asideStream
-	literalStreams
-)
+// An encoder writes one delta, with the instructions that its source finds.
+type encoder struct {
+	header   *header
+	source   op.Source
+	old      oldLayout
+	samePath []int // for a folder: see samePathMembers
+	method   codec.Method
+	threads  int
 
-func streamOf(literal op, asideSize int32) int {
-	if literal.size == asideSize {
-		return asideStream
+	out     formatWriter
+	tracer  *originTracer // nil for a file
+	ops     []op.Op
+	summary summary // so far
+}
+
+// An encodeJob is the state of one segment in flight.
+type encodeJob struct {
+	finder    op.Finder
+	allocated int64
+}
+
+// encode reads the new version from in and writes the delta to dst.
+func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (summary, error) {
+	if err := e.start(ctx, dst); err != nil {
+		return summary{}, err
 	}
-	return mainStream
-}
-
-// A chunkDraft is some whole segments on their way into one frame.
-type chunkDraft struct {
-	ops                format.Fields
-	literals           [literalStreams][]byte
-	checks, dictionary []byte
-	opCount            int
-	shift              int64 // of the last copy
-	thorough           bool
-	payload            format.Fields
-}
-
-func (c *chunkDraft) reset() {
-	*c = chunkDraft{
-		ops: c.ops[:0], literals: [...][]byte{c.literals[mainStream][:0], c.literals[asideStream][:0]},
-		checks: c.checks[:0], dictionary: c.dictionary[:0], payload: c.payload[:0],
+	in.BlockSize = e.header.scheme.BlockSize
+	in.Hash = e.header.format == format.RD
+	size, digest, err := segment.Process(ctx, e.threads, in, e.examine, e.emit)
+	if err != nil {
+		return summary{}, e.out.abort(err)
 	}
-}
 
-func (c *chunkDraft) full() bool {
-	return len(c.literals[mainStream]) >= chunkLiterals || len(c.literals[asideStream]) >= chunkLiterals ||
-		len(c.dictionary) >= chunkDictionary || c.opCount >= chunkOps || len(c.checks) >= chunkChecks*checkSize
-}
-
-// A frameEncoder writes a delta in rd's format, compressing chunks in parallel.
-type frameEncoder struct {
-	frames  *format.FrameWriter
-	info    *Info
-	method  codec.Method
-	origins *originTracer // nil for a file
-	packers []codec.Packer
-	stage   *pipeline.Stage[chunkDraft]
-	draft   *chunkDraft
-
-	asideSize int32 // 0 if no literal is set aside
-}
-
-func newFrameEncoder(ctx context.Context, dst io.Writer, info *Info, method codec.Method, origins *originTracer, threads int) (*frameEncoder, error) {
-	e := &frameEncoder{
-		frames: format.NewFrameWriter(dst, format.Delta), info: info, method: method, origins: origins,
-		packers: make([]codec.Packer, pipeline.Threads(threads)),
+	t := trailer{summary: e.summary}
+	t.summary.size = size
+	t.summary.rewritten = size
+	if in.Hash {
+		t.summary.digest = e.header.newVersion.Folder.Digest(digest)
 	}
-	if err := e.frames.Write(format.HeaderFrame, info.header(segment.SizeFor(info.BlockSize))); err != nil {
-		return nil, err
+	if e.tracer != nil {
+		t.summary.rewritten = e.tracer.rewritten
+		t.origins = e.tracer.origins
 	}
-	if info.New.Folder != nil {
-		if err := tree.Write(e.frames, method, info.Old.Folder, info.New.Folder); err != nil {
-			return nil, err
+	return t.summary, e.out.end(t)
+}
+
+func (e *encoder) start(ctx context.Context, dst io.Writer) error {
+	if e.header.isFolder() {
+		e.tracer = &originTracer{old: e.old, samePath: e.samePath}
+	}
+	if e.header.format == format.Rdiff {
+		e.out = newRdiffWriter(dst, e.old)
+		return nil
+	}
+	w := &rdWriter{header: e.header, method: e.method, soFar: &e.summary.totals}
+	e.out = w
+	return w.start(ctx, dst, e.threads)
+}
+
+// examine runs for many segments at once.
+func (e *encoder) examine(seg *segment.Segment, job *encodeJob) {
+	if job.finder == nil {
+		job.finder = e.source.NewFinder()
+	}
+	job.finder.Find(seg)
+	job.allocated = allocated(seg.Data[:seg.Size])
+}
+
+// emit runs for each segment in order.
+func (e *encoder) emit(seg *segment.Segment, job *encodeJob) error {
+	e.ops = job.finder.AppendOps(e.ops[:0])
+	e.summary.add(e.ops)
+	e.summary.allocated += job.allocated
+	if e.tracer != nil {
+		e.tracer.trace(seg, e.ops)
+	}
+	return e.out.add(seg, e.ops)
+}
+
+// allocated returns how much of data lies in pages that are not all zero.
+func allocated(data []byte) int64 {
+	var size int64
+	for page := range slices.Chunk(data, sums.PageSize) {
+		if page[0] != 0 || !sums.IsZero(page) {
+			size += int64(len(page))
 		}
 	}
-	e.stage = pipeline.Start(ctx, threads, 1, e.pack, func(c *chunkDraft) error {
-		return e.frames.Write(format.ChunkFrame, c.payload, c.checks)
-	})
-	return e, nil
-}
-
-func (e *frameEncoder) add(seg *segment.Segment, ops []op) error {
-	if e.origins != nil {
-		e.origins.trace(seg, ops)
-	} else if seg.Offset == 0 && len(seg.Members) > 1 && e.info.BlockSize > segment.TarBlock {
-		e.asideSize = segment.TarBlock
-	}
-	if e.draft == nil {
-		c, err := e.stage.Next()
-		if err != nil {
-			return err
-		}
-		c.reset()
-		e.draft = c
-	}
-	c := e.draft
-	c.add(seg, ops, e.asideSize)
-	if e.method == codec.Best {
-		for at, o := range neighbours(ops) {
-			c.dictionary = append(c.dictionary, seg.Data[at:][:o.size]...)
-		}
-	}
-	if c.full() {
-		e.submit()
-	}
-	return format.CheckLimit("the number of instructions in a frame", c.opCount, maxChunkOps)
-}
-
-func (c *chunkDraft) add(seg *segment.Segment, ops []op, asideSize int32) {
-	for at, o := range placed(ops) {
-		c.ops.Uint(int64(o.size)<<opKindBits | int64(o.kind))
-		switch o.kind {
-		case literalOp:
-			stream := &c.literals[streamOf(o, asideSize)]
-			if len(*stream)+int(o.size) > cap(*stream) && len(*stream)+int(o.size) > chunkLiterals/64 {
-				*stream = slices.Grow(*stream, chunkLiterals+seg.Size-len(*stream)) // once, not bit by bit
-			}
-			*stream = append(*stream, seg.Data[at:][:o.size]...)
-		case copyOp:
-			shift := o.from - seg.Offset - int64(at)
-			c.ops.Int(shift - c.shift)
-			c.shift = shift
-		}
-	}
-	if c.opCount += len(ops); needsCheck(ops) {
-		check := seg.Hash.Check()
-		c.checks = append(c.checks, check[:]...)
-	}
-}
-
-func (e *frameEncoder) submit() {
-	if e.draft != nil {
-		// While literals are few, compressing them harder adds little to the whole.
-		e.draft.thorough = e.info.Literal <= e.info.Copied/6
-		e.stage.Submit(e.draft)
-		e.draft = nil
-	}
-}
-
-func (e *frameEncoder) pack(c *chunkDraft, worker int) error {
-	packer := &e.packers[worker]
-	c.payload.Uint(int64(e.asideSize))
-	return cmp.Or(
-		packer.Pack(&c.payload, e.method, c.ops, codec.Hints{}),
-		packer.Pack(&c.payload, e.method, c.literals[mainStream], codec.Hints{Thorough: c.thorough, Dictionary: c.dictionary}),
-		packer.Pack(&c.payload, e.method, c.literals[asideStream], codec.Hints{Thorough: c.thorough}))
-}
-
-func (e *frameEncoder) end(failure error) error {
-	if failure == nil {
-		e.submit()
-	}
-	if err := e.stage.Wait(failure); err != nil {
-		return err
-	}
-	if e.origins != nil {
-		e.info.Rewritten = e.origins.rewritten
-		if err := e.origins.write(e.frames, &e.packers[0], e.method); err != nil {
-			return err
-		}
-	}
-	return e.frames.End(e.info.summary())
+	return size
 }

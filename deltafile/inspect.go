@@ -1,10 +1,6 @@
 package deltafile
 
-import (
-	"context"
-
-	"rd/format/tree"
-)
+import "context"
 
 // A Report is what only a delta's body tells.
 type Report struct {
@@ -18,58 +14,40 @@ type Report struct {
 	width, size int64
 }
 
-// A Change is a difference between an old folder and a new one.
-type Change struct {
-	Kind ChangeKind
-	Path string
-	From string // the old path of what was moved
-}
-
-// ChangeKind is what happened to an entry.
-type ChangeKind string
-
-// The kinds of change.
-const (
-	Added   ChangeKind = "added"
-	Changed ChangeKind = "changed"
-	Moved   ChangeKind = "moved"
-	Deleted ChangeKind = "deleted"
-)
-
 // Inspect reads the whole delta and checks all that can be without the old file.
 func (d *Delta) Inspect(ctx context.Context) (*Report, error) {
 	report := &Report{width: 1}
-	err := d.read(ctx, nil, func(r *recipe) error {
-		report.add(r)
-		return nil
+	err := d.readBody(func(body formatReader) (trailer, error) {
+		return body.inspect(ctx, d.Threads, report.addLiteral)
 	})
 	if err != nil {
 		return nil, err
 	}
-	if report.extend(d.New.Size); d.New.Folder != nil {
-		report.Changes = d.changes()
-	}
+	report.extend(d.New.Size)
+	report.Changes = d.Changes()
 	return report, nil
 }
 
+// extend makes the buckets cover a new file of the given size.
 func (r *Report) extend(size int64) {
-	for r.size = size; r.width*int64(len(r.buckets)) < size; r.width *= 2 {
-		for i, n := range r.buckets {
+	r.size = size
+	for r.width*int64(len(r.buckets)) < size {
+		for i, count := range r.buckets {
 			r.buckets[i] = 0
-			r.buckets[i/2] += n
+			r.buckets[i/2] += count
 		}
+		r.width *= 2
 	}
 }
 
-func (r *Report) add(recipe *recipe) {
-	r.extend(recipe.offset + int64(recipe.size))
-	for at, o := range placed(recipe.ops) {
-		pos := recipe.offset + int64(at)
-		for end := pos + int64(o.size); o.kind == literalOp && pos < end; {
-			next := min(end, (pos/r.width+1)*r.width)
-			r.buckets[pos/r.width] += next - pos
-			pos = next
-		}
+func (r *Report) addLiteral(offset, size int64) {
+	end := offset + size
+	r.extend(end)
+	for pos := offset; pos < end; {
+		bucket := pos / r.width
+		next := min(end, (bucket+1)*r.width)
+		r.buckets[bucket] += next - pos
+		pos = next
 	}
 }
 
@@ -79,43 +57,18 @@ func (r *Report) Map(n int) []float64 {
 	used := int((r.size + r.width - 1) / r.width)
 	shares := make([]float64, min(n, used))
 	for i := range shares {
-		from, to := i*used/len(shares), (i+1)*used/len(shares)
-		var literal int64
-		for _, count := range r.buckets[from:to] {
-			literal += count
-		}
-		shares[i] = float64(literal) / float64(min(int64(to)*r.width, r.size)-int64(from)*r.width)
+		shares[i] = r.literalShare(i*used/len(shares), (i+1)*used/len(shares))
 	}
 	return shares
 }
 
-func (d *Delta) changes() (changes []Change) {
-	oldFiles, _ := d.Old.Folder.Members()
-	origins, moved := d.origins, map[string]bool{}
-	for old, new := range tree.Pairs(d.Old.Folder, d.New.Folder) {
-		if new == nil {
-			changes = append(changes, Change{Kind: Deleted, Path: old.Path})
-			continue
-		}
-		from := sameAsBefore
-		if new.Size > 0 {
-			from, origins = origins[0], origins[1:]
-		}
-		switch {
-		case from >= firstOrigin && !moved[oldFiles[from-firstOrigin].Path] && d.New.Folder.Find(oldFiles[from-firstOrigin].Path) == nil:
-			source := oldFiles[from-firstOrigin].Path
-			changes, moved[source] = append(changes, Change{Moved, new.Path, source}), true
-		case old == nil:
-			changes = append(changes, Change{Kind: Added, Path: new.Path})
-		case from != sameAsBefore || !old.Like(new) || old.Mode != new.Mode:
-			changes = append(changes, Change{Kind: Changed, Path: new.Path})
-		}
+// literalShare returns the share of new data in buckets[from:to].
+func (r *Report) literalShare(from, to int) float64 {
+	var literal int64
+	for _, count := range r.buckets[from:to] {
+		literal += count
 	}
-	kept := changes[:0]
-	for _, c := range changes {
-		if c.Kind != Deleted || !moved[c.Path] {
-			kept = append(kept, c)
-		}
-	}
-	return kept
+	start := int64(from) * r.width
+	end := min(int64(to)*r.width, r.size)
+	return float64(literal) / float64(end-start)
 }

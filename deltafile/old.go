@@ -2,9 +2,9 @@ package deltafile
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
+	"reflect"
 
 	"rd/format"
 	"rd/format/segment"
@@ -12,124 +12,120 @@ import (
 	"rd/sigfile"
 )
 
-// An oldFile is what a delta is applied to.
-type oldFile struct {
-	io.ReaderAt
-	size   int64
-	device bool
+// A WrongOldError says that a delta was given another old file than it needs.
+// Every [format.ErrWrongOld] of this package is one.
+//
+// If Want.Size is -1 and CopyEnd is 0, the result failed its check and the delta
+// cannot tell why: the file is wrong, or the signature's sums were too short.
+type WrongOldError struct {
+	// Want is the version that was signed. Its Size is -1 if the delta knows nothing of it.
+	Want sigfile.File
+	// Size is the size found.
+	Size int64
+	// Digest is the digest found, or zero if it was not computed.
+	Digest sums.Digest
+	// CopyEnd is above 0 only if the failure is that the delta copies up to this
+	// offset, past the end of the file.
+	CopyEnd int64
 }
 
-func (d *Delta) measure(r io.ReaderAt) *oldFile {
-	size := segment.SizeOf(r)
-	if size < 0 { // r does not tell, so find its last byte
-		size = 0
-		for step := int64(format.MaxSize); step > 0; step /= 2 {
-			if n, _ := r.ReadAt(make([]byte, 1), size+step-1); n == 1 {
-				size += step
-			}
-		}
+func (e *WrongOldError) Error() string {
+	switch {
+	case e.CopyEnd > 0:
+		return fmt.Sprintf("wrong old file: has %d bytes, but the delta copies up to byte %d", e.Size, e.CopyEnd)
+	case e.Want.Size == unknownSize:
+		return "wrong old file: the result fails its check"
+	case e.Digest == sums.Digest{}:
+		return fmt.Sprintf("wrong old file: has %d bytes, not %d", e.Size, e.Want.Size)
 	}
-	return &oldFile{r, size, d.OldIsDevice}
+	return fmt.Sprintf("wrong old file: has BLAKE3 %.16s, not %.16s", e.Digest, e.Want.Digest)
 }
 
-// holds reports whether f may be a file of the given size.
-func (f *oldFile) holds(size int64) bool {
-	return f.size == size || f.device && f.size > size
-}
+// Unwrap returns [format.ErrWrongOld].
+func (e *WrongOldError) Unwrap() error { return format.ErrWrongOld }
 
-// reaches returns an error if there is an old file and it ends before end.
-func (f *oldFile) reaches(end int64) error {
-	if f != nil && end > f.size {
-		return format.Errorf(format.ErrWrongOld, "has %d bytes, but the delta copies up to byte %d of its old file", f.size, end)
+// CheckOld reads all of old and returns a [*WrongOldError] unless it is the
+// version that was signed. A delta that knows nothing of that version accepts any.
+func (d *Delta) CheckOld(ctx context.Context, old io.ReaderAt) error {
+	d.checkedOld = nil
+	if d.Old.Size == unknownSize {
+		return nil
+	}
+	file := d.measure(old)
+	if !file.holds(d.Old.Size) {
+		return &WrongOldError{Want: d.Old, Size: file.size}
+	}
+	digest, err := d.digest(ctx, old, d.Old, skipSegment)
+	if err != nil {
+		return err
+	}
+	if digest != d.Old.Digest {
+		return &WrongOldError{Want: d.Old, Size: file.size, Digest: digest}
+	}
+	if reflect.ValueOf(old).Comparable() { // or else == would panic
+		d.checkedOld = old
 	}
 	return nil
 }
 
-// CheckOld reads all of old and returns a [format.ErrWrongOld] unless it is the
-// version that was signed. A delta that knows nothing of that version accepts any.
-func (d *Delta) CheckOld(ctx context.Context, old io.ReaderAt) error {
-	if d.Old.Size < 0 || d.oldChecked {
-		return nil
-	}
-	var actual string
-	if f := d.measure(old); !f.holds(d.Old.Size) {
-		actual = fmt.Sprintf("%d bytes", f.size)
-	} else if digest, err := d.digest(ctx, old, d.Old, nil); err != nil {
-		return err
-	} else if d.oldChecked = digest == d.Old.Digest; d.oldChecked {
-		return nil
-	} else {
-		actual = fmt.Sprintf("BLAKE3 %.16s", digest)
-	}
-	return format.Errorf(format.ErrWrongOld, "is not the old version that this delta needs: expected %d bytes with BLAKE3 %.16s, found %s",
-		d.Old.Size, d.Old.Digest, actual)
+// An oldFile is what a delta is applied to.
+type oldFile struct {
+	r      io.ReaderAt
+	size   int64
+	device bool
+	want   sigfile.File
 }
 
-// IsNew reads all of r and reports whether it is the version that the delta
-// makes. If the Info is not complete, it uses up the delta to complete it.
-func (d *Delta) IsNew(ctx context.Context, r io.ReaderAt) (bool, error) {
-	if d.Format != format.RD {
-		return false, nil
+func (d *Delta) measure(r io.ReaderAt) *oldFile {
+	size := segment.SizeOf(r)
+	if size < 0 {
+		size = probeSize(r)
 	}
-	if !d.Complete {
-		if _, err := d.Inspect(ctx); err != nil {
-			return false, err
+	return &oldFile{r: r, size: size, device: d.OldIsDevice, want: d.Old}
+}
+
+// probeSize finds the size of a reader that does not tell, by looking for its last byte.
+func probeSize(r io.ReaderAt) int64 {
+	var size int64
+	probe := make([]byte, 1)
+	for step := int64(format.MaxSize); step > 0; step /= 2 {
+		if n, _ := r.ReadAt(probe, size+step-1); n == 1 {
+			size += step
 		}
 	}
-	if !d.measure(r).holds(d.New.Size) {
-		return false, nil
-	}
-	digest, err := d.digest(ctx, r, d.New, nil)
-	return digest == d.New.Digest, err
+	return size
 }
 
-// CopyNew copies r to dst if it is the version that the delta makes, and reports
-// whether it is. The Info must be complete.
-func (d *Delta) CopyNew(ctx context.Context, dst io.Writer, r io.ReaderAt) (bool, error) {
-	if !d.Complete || !d.measure(r).holds(d.New.Size) {
-		return false, nil
+// holds reports whether f may be a file of the given size.
+func (f *oldFile) holds(size int64) bool {
+	if f.device {
+		return f.size >= size
 	}
-	err := d.copyNew(ctx, dst, r, 0)
-	if errors.Is(err, errMismatch) {
-		return false, nil
-	}
-	return err == nil, err
+	return f.size == size
 }
 
-// copyNew reads r twice: to prove that it is the new version, and to write it
-// from offset on. The checks of the first pass vouch for the second.
-func (d *Delta) copyNew(ctx context.Context, dst io.Writer, r io.ReaderAt, offset int64) error {
-	var checks []sums.Check
-	digest, err := d.digest(ctx, r, d.New, func(seg *segment.Segment) error {
-		checks = append(checks, seg.Hash.Check())
-		return nil
-	})
-	if err != nil {
-		return err
+// checkCopy returns an error if f ends before a copy does.
+func (f *oldFile) checkCopy(end int64) error {
+	if end > f.size {
+		return &WrongOldError{Want: f.want, Size: f.size, CopyEnd: end}
 	}
-	if digest != d.New.Digest {
-		return errMismatch
-	}
-	_, err = d.digest(ctx, r, d.New, func(seg *segment.Segment) (err error) {
-		if seg.Hash.Check() != checks[0] {
-			return format.ErrChanged
-		}
-		if checks = checks[1:]; seg.Offset >= offset {
-			_, err = dst.Write(seg.Data[:seg.Size])
-		}
-		return err
-	})
-	return err
+	return nil
 }
 
-// digest reads r as the given version, showing visit each segment if it is not nil.
-func (d *Delta) digest(ctx context.Context, r io.ReaderAt, version sigfile.File, visit func(*segment.Segment) error) (sums.Digest, error) {
+func (f *oldFile) read(p []byte, offset int64) error { return format.ReadAt(f.r, p, offset) }
+
+// digest reads r as the given version, and shows visit each segment in order.
+func (d *Delta) digest(
+	ctx context.Context, r io.ReaderAt, version sigfile.File, visit func(*segment.Segment) error,
+) (sums.Digest, error) {
 	in := segment.Input{At: r, Size: version.Size, Hash: true}
-	_, digest, err := segment.Process(ctx, d.Threads, in, func(*segment.Segment, *struct{}) {}, func(seg *segment.Segment, _ *struct{}) error {
-		if visit == nil {
-			return nil
-		}
-		return visit(seg)
-	})
-	return version.Folder.Digest(digest), err
+	work := func(*segment.Segment, *struct{}) {}
+	finish := func(seg *segment.Segment, _ *struct{}) error { return visit(seg) }
+	_, digest, err := segment.Process(ctx, d.Threads, in, work, finish)
+	if err != nil {
+		return sums.Digest{}, err
+	}
+	return version.Folder.Digest(digest), nil
 }
+
+func skipSegment(*segment.Segment) error { return nil }

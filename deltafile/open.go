@@ -1,14 +1,11 @@
 package deltafile
 
 import (
-	"errors"
 	"io"
 
 	"rd/format"
 	"rd/format/codec"
-	"rd/format/rdiff"
 	"rd/format/segment"
-	"rd/format/tree"
 )
 
 // A Delta is a delta whose header has been read. Its body can be read once, by
@@ -20,13 +17,9 @@ type Delta struct {
 	// OldIsDevice says that the old file may be followed by other bytes.
 	OldIsDevice bool
 
-	frames   *format.FrameReader // or else:
-	commands *rdiff.DeltaReader
-
-	segmentSize            int
-	oldMembers, newMembers int
-	origins                []origin
-	consumed, oldChecked   bool
+	body       formatReader // nil once it is used up
+	origins    []origin     // nil until the body has been read
+	checkedOld io.ReaderAt  // what passed the latest CheckOld, if it can be compared
 }
 
 // Open reads the start of a delta, in rd's format or rdiff's. It may have been
@@ -41,22 +34,25 @@ func Open(r io.Reader) (*Delta, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Delta{}
-	d.Old.Size, d.New.Size = -1, -1
-	if d.Format, err = format.Sniff(buffered, format.Delta); err != nil {
-		return nil, err
-	}
-	if d.Format == format.Rdiff {
-		d.commands, err = rdiff.NewDeltaReader(buffered)
-	} else if err = d.readHeader(buffered); err == nil {
-		if summary := format.ReadSummary(tail(r)); summary != nil {
-			err = d.parseSummary(summary)
-		}
-	}
+	f, err := format.Sniff(buffered, format.Delta)
 	if err != nil {
 		return nil, err
 	}
-	return d, nil
+	if f == format.Rdiff {
+		body, err := newRdiffReader(buffered)
+		if err != nil {
+			return nil, err
+		}
+		return &Delta{Info: body.info(), body: body}, nil
+	}
+	body, err := newRDReader(buffered)
+	if err != nil {
+		return nil, err
+	}
+	if err := body.peekAtSummary(tail(r)); err != nil {
+		return nil, err
+	}
+	return &Delta{Info: body.info(), body: body}, nil
 }
 
 // tail returns r's last bytes. If it fails, reading in order will say why.
@@ -69,29 +65,3 @@ func tail(r io.Reader) []byte {
 	}
 	return nil
 }
-
-func (d *Delta) readHeader(r io.Reader) (err error) {
-	if d.frames, err = format.NewFrameReader(r, format.Delta); err != nil {
-		return err
-	}
-	payload, err := d.frames.Expect(format.HeaderFrame)
-	if err != nil {
-		return err
-	}
-	header, isFolder := format.NewParser(payload), false
-	if d.segmentSize, isFolder = d.parseHeader(header); header.Err() != nil || !isFolder {
-		return header.Err()
-	}
-	if d.Old.Folder, d.New.Folder, err = tree.Read(d.frames, format.Delta); err != nil {
-		return err
-	}
-	if d.Old.Size != d.Old.Folder.Size() || d.New.Size != d.New.Folder.Size() {
-		return format.Damagedf("its listing contradicts its header")
-	}
-	oldFiles, _ := d.Old.Folder.Members()
-	newFiles, _ := d.New.Folder.Members()
-	d.oldMembers, d.newMembers = len(oldFiles), len(newFiles)
-	return nil
-}
-
-var errConsumed = errors.New("deltafile: the delta has been read already")

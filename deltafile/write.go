@@ -12,9 +12,9 @@ import (
 	"rd/format"
 	"rd/format/codec"
 	"rd/format/segment"
-	"rd/format/sums"
 	"rd/format/tree"
 	"rd/sigfile"
+	"rd/sigfile/index"
 )
 
 // Options are the choices for [Write]. The zero value gives the defaults.
@@ -41,92 +41,86 @@ type Stats struct {
 	FalseAlarms int64 // offsets where the weak sum agreed and the strong one did not
 }
 
-// An encoder writes one of the formats. End is called even after a failure,
-// which it is given, and returns the first failure of all.
-type encoder interface {
-	add(seg *segment.Segment, ops []op) error
-	end(failure error) error
-}
-
-// Write reads new to its end and writes to dst the delta from the file that sig
-// describes. Options may be nil.
-func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, new io.Reader, opts *Options) (*Stats, error) {
-	opts = cmp.Or(opts, &Options{})
-	in, err := segment.InputOf(new, opts.Folder)
+// Write reads the new file from src, to its end, and writes to dst the delta from
+// the file that sig describes. Options may be nil.
+func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Reader, opts *Options) (*Stats, error) {
+	if opts == nil {
+		opts = &Options{}
+	}
+	in, err := segment.InputOf(src, opts.Folder)
 	if err != nil {
 		return nil, err
 	}
-	stats := &Stats{Info: Info{
-		Format: cmp.Or(opts.Format, sig.Format), Scheme: sig.Scheme, Mode: opts.Mode.Perm(), ModTime: opts.ModTime,
-		Old: sig.Old, New: sigfile.File{Name: opts.Name, Size: in.Size, Folder: opts.Folder},
-	}}
-	info, method := &stats.Info, cmp.Or(opts.Compress, codec.Zstd)
-	if err := checkRequest(info, method); err != nil {
-		return nil, err
-	}
-	job := &match.Job{Index: sig.Index(), OpenEnded: sig.Format == format.Rdiff}
-	in.BlockSize, in.Hash = sig.BlockSize, info.Format == format.RD
 	// Cuts in the new file only help if the old one was cut too.
 	in.IsTar = opts.Folder == nil && sig.Members > 1
 
-	var origins *originTracer
-	if opts.Folder != nil {
-		info.Old.Folder, job.Namesakes = withFingerprints(sig), namesakes(sig.Old.Folder, opts.Folder)
-		origins = &originTracer{Job: job}
-	}
-	var out encoder
-	if info.Format == format.Rdiff {
-		out = newRdiffEncoder(dst, sig.Index())
-	} else if out, err = newFrameEncoder(ctx, dst, info, method, origins, opts.Threads); err != nil {
+	h := newHeader(&sig.Info, in.Size, opts)
+	method := cmp.Or(opts.Compress, codec.Zstd)
+	if err := checkRequest(h, method); err != nil {
 		return nil, err
 	}
 
-	type state struct {
-		match.Matcher
-		allocated int64
+	blocks := sig.Index()
+	var samePath []int
+	if h.isFolder() {
+		h.oldVersion.Folder = withFingerprints(sig.Old.Folder, blocks)
+		samePath = samePathMembers(sig.Old.Folder, opts.Folder)
 	}
-	var stitcher match.Stitcher
-	var ops []op
-	size, digest, err := segment.Process(ctx, opts.Threads, in, func(seg *segment.Segment, s *state) {
-		s.Match(job, seg)
-		s.allocated = allocated(seg.Data[:seg.Size])
-	}, func(seg *segment.Segment, s *state) error {
-		ops = appendOps(ops[:0], seg, stitcher.Stitch(&s.Matcher))
-		info.count(ops)
-		info.Allocated += s.allocated
-		return out.add(seg, ops)
-	})
-	if info.New.Size, info.Rewritten, info.Complete = size, size, true; in.Hash {
-		info.New.Digest = opts.Folder.Digest(digest)
+	source := match.NewSource(blocks, match.Options{SamePath: samePath, OpenEnded: sig.Format == format.Rdiff})
+	e := &encoder{
+		header:   h,
+		source:   source,
+		old:      blocks,
+		samePath: samePath,
+		method:   method,
+		threads:  opts.Threads,
 	}
-	if err := out.end(err); err != nil {
+	s, err := e.encode(ctx, dst, in)
+	if err != nil {
 		return nil, err
 	}
-	counters := stitcher.Counters
-	stats.Matches, stats.TagHits, stats.FalseAlarms = counters.Matches, counters.TagHits, counters.FalseAlarms
-	return stats, nil
+	return &Stats{
+		Info:        infoOf(h).completedBy(s),
+		Matches:     source.Matches(),
+		TagHits:     source.TagHits(),
+		FalseAlarms: source.FalseAlarms(),
+	}, nil
 }
 
-func checkRequest(info *Info, method codec.Method) error {
-	switch {
-	case info.Format != format.RD && info.Format != format.Rdiff:
-		return format.Errorf(format.ErrLimit, "unknown format %q", info.Format)
-	case method.Validate() != nil:
-		return format.Errorf(format.ErrLimit, "%v", method.Validate())
-	case (info.Old.Folder == nil) != (info.New.Folder == nil):
+func newHeader(sig *sigfile.Info, newSize int64, opts *Options) *header {
+	return &header{
+		format:      cmp.Or(opts.Format, sig.Format),
+		scheme:      sig.Scheme,
+		segmentSize: segment.SizeFor(sig.BlockSize),
+		oldVersion:  sig.Old,
+		newVersion:  sigfile.File{Name: opts.Name, Size: newSize, Folder: opts.Folder},
+		mode:        opts.Mode.Perm(),
+		modTime:     opts.ModTime,
+	}
+}
+
+func checkRequest(h *header, method codec.Method) error {
+	if h.format != format.RD && h.format != format.Rdiff {
+		return format.Errorf(format.ErrLimit, "unknown format %q", h.format)
+	}
+	if err := method.Validate(); err != nil {
+		return format.Errorf(format.ErrLimit, "%v", err)
+	}
+	if oldIsFolder := h.oldVersion.Folder != nil; oldIsFolder != h.isFolder() {
 		return format.Errorf(format.ErrWrongKind, "one side is a file and the other a folder")
-	case info.Format == format.Rdiff && info.New.Folder != nil:
+	}
+	if h.format == format.Rdiff && h.isFolder() {
 		return format.Errorf(format.ErrLimit, "rdiff's format cannot describe a folder")
 	}
-	return format.CheckLimit("the name's length", len(info.New.Name), format.MaxNameLength)
+	return format.CheckLimit("the name's length", len(h.newVersion.Name), format.MaxNameLength)
 }
 
-// allocated returns how much of data lies in pages that are not all zero.
-func allocated(data []byte) (size int64) {
-	for page := range slices.Chunk(data, sums.PageSize) {
-		if page[0] != 0 || !sums.IsZero(page) {
-			size += int64(len(page))
-		}
+// withFingerprints returns a copy of a signature's listing for a delta.
+func withFingerprints(signed *tree.Listing, blocks *index.Index) *tree.Listing {
+	listing := &tree.Listing{Entries: slices.Clone(signed.Entries), Excludes: signed.Excludes}
+	files, _ := listing.Members()
+	for member, file := range files {
+		file.Fingerprint = blocks.Fingerprint(member)
 	}
-	return size
+	return listing
 }

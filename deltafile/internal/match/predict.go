@@ -1,71 +1,85 @@
 package match
 
-import (
-	"rd/format/sums"
-	"rd/sigfile/index"
-)
+import "rd/sigfile/index"
 
-// A predictor checks predicted blocks ahead of the matcher, in batches that fill
-// the vector lanes, and remembers the verdicts.
-type predictor struct {
-	shift    int64
-	first    int // the block that verdicts[0] is about
-	verdicts []bool
+// verdicts remembers which of some consecutive blocks are at their predicted
+// places. They are checked ahead of the scanner, in batches that fill the vector lanes.
+type verdicts struct {
+	shift int64
+	first int // the block that found[0] is about
+	found []bool
 
-	hasher sums.Hasher
-	blocks []index.Block
-	data   [][]byte
+	blocks []index.Block // those whose weak sums agree
+	data   [][]byte      // what lies at their places
 }
 
-func (p *predictor) reset() { p.verdicts = p.verdicts[:0] }
+func (v *verdicts) reset() {
+	v.found = v.found[:0]
+	v.blocks = v.blocks[:0]
+	v.data = v.data[:0]
+}
 
 // verify reports whether b is at its predicted place.
-func (m *Matcher) verify(b index.Block) bool {
-	p := &m.predictor
-	i, sameShift := b.Number-p.first, p.shift == m.shift
-	if sameShift && i >= 0 && i < len(p.verdicts) {
-		return p.verdicts[i]
+func (s *scanner) verify(b index.Block) bool {
+	const firstBatch, laterBatch = 32, 128 // a long run is likely to go on
+	v := &s.verdicts
+	i := b.Number - v.first
+	sameShift := v.shift == s.shift
+	if sameShift && i >= 0 && i < len(v.found) {
+		return v.found[i]
 	}
-	if !m.weakAgrees(b) {
+	if !s.weakAgrees(b) {
 		return false
 	}
-	batchSize := 32
-	if sameShift && i == len(p.verdicts) { // a long run is likely to go on
-		batchSize = 128
+	if sameShift && i == len(v.found) {
+		s.gather(b, laterBatch)
+	} else {
+		s.gather(b, firstBatch)
 	}
-	m.gather(b, batchSize)
-	strong := p.hasher.Sum(m.Index.Strong, p.data)
-	for i, b := range p.blocks {
-		p.verdicts[b.Number-p.first] = m.Index.Confirms(b, &strong[i])
+	strong := s.hasher.Sum(s.old.Strong, v.data)
+	for i, b := range v.blocks {
+		v.found[b.Number-v.first] = s.old.Confirms(b, &strong[i])
 	}
 	// Where one block opens a run, the search raises the same alarm and counts it.
-	if !p.verdicts[0] && m.Index.Width > 1 {
-		m.counters.TagHits++
-		m.counters.FalseAlarms++
+	if !v.found[0] && s.old.Width > 1 {
+		s.misses.strong++
 	}
-	return p.verdicts[0]
+	return v.found[0]
 }
 
-func (m *Matcher) weakAgrees(b index.Block) bool {
-	start := m.startOf(b)
-	return start+int64(b.Size) <= m.seg.DataEnd() && m.Index.Weak.Sum(m.seg.Bytes(start, b.Size)) == m.Index.WeakOf(b)
+func (s *scanner) weakAgrees(b index.Block) bool {
+	start := s.startOf(b)
+	if start+int64(b.Size) > s.seg.DataEnd() {
+		return false
+	}
+	return s.old.Weak.Sum(s.seg.Bytes(start, b.Size)) == s.old.WeakOf(b)
 }
 
 // gather starts a batch with b and adds the later blocks whose weak sums agree.
 // It passes over a few that do not, such as the changed headers in a tar.
-func (m *Matcher) gather(b index.Block, batchSize int) {
+func (s *scanner) gather(b index.Block, batchSize int) {
 	const patience = 3
-	p, cursor := &m.predictor, m.cursor
-	p.shift, p.first = m.shift, b.Number
-	p.verdicts, p.blocks, p.data = p.verdicts[:0], p.blocks[:0], p.data[:0]
-	for misses := 0; misses < patience && len(p.blocks) < batchSize; {
-		if misses++; len(p.verdicts) == 0 || m.weakAgrees(b) {
-			p.blocks, p.data, misses = append(p.blocks, b), append(p.data, m.seg.Bytes(m.startOf(b), b.Size)), 0
+	v := &s.verdicts
+	v.reset()
+	v.shift = s.shift
+	v.first = b.Number
+
+	cursor := s.cursor
+	passedOver := 0
+	for passedOver < patience && len(v.blocks) < batchSize {
+		if b.Number == v.first || s.weakAgrees(b) {
+			v.blocks = append(v.blocks, b)
+			v.data = append(v.data, s.seg.Bytes(s.startOf(b), b.Size))
+			passedOver = 0
+		} else {
+			passedOver++
 		}
-		p.verdicts = append(p.verdicts, false)
-		var more bool
-		if b, more = m.Index.From(&cursor, b.Offset+int64(b.Size)); !more || m.startOf(b) >= m.seg.End() {
+		v.found = append(v.found, false)
+
+		next, ok := s.old.From(&cursor, b.Offset+int64(b.Size))
+		if !ok || s.startOf(next) >= s.seg.End() {
 			return
 		}
+		b = next
 	}
 }

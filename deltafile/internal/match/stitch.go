@@ -1,129 +1,122 @@
 package match
 
-import (
-	"rd/format/segment"
-	"rd/sigfile/index"
-)
-
-// A Stitcher joins the results of the matchers. The zero value is ready for use.
-type Stitcher struct {
-	Counters Counters
-	m        Matcher
+// A stitcher goes through the segments in order, and mends the start of each guess.
+type stitcher struct {
+	*scanner
+	guessed  []run    // the runs of the guess that are not yet passed
+	guessEnd position // where the guess ended
+	blocks   int64    // found in all segments so far
 }
 
-// Stitch takes the matcher of the next segment, and returns the runs that cover
-// the segment, in order. The first may start before it and the last end after it.
+// stitch takes the guess for the next segment, and returns the runs that cover
+// the segment, in order. The first may lie before it and the last end after it.
 // They are valid until the next call.
-func (s *Stitcher) Stitch(guess *Matcher) []Run {
-	m, seg := &s.m, guess.seg
-	if m.Job == nil {
-		m.Job, m.member = guess.Job, -1
+func (s *stitcher) stitch(g *guesser) []run {
+	if last := s.lastRun(); last != nil { // it may go on in this segment
+		s.blocks -= last.blocks()
+		s.runs = append(s.runs[:0], *last)
 	}
-	var counted int64
-	if last := m.lastRun(); last != nil {
-		m.runs = append(m.runs[:0], *last)
-		counted = last.blocks()
+	s.begin(g.seg)
+	s.guessed = g.runs
+	s.guessEnd = g.position
+	s.scan(s.step)
+	if s.seg.AtEnd && s.old.Blocks() > 0 {
+		s.matchEnd()
 	}
-	m.begin(seg)
-	m.guess, m.guessed = guess, guess.runs
-	m.scan()
-	if m.guess = nil; seg.AtEnd && m.Index.Blocks() > 0 {
-		m.matchEnd(seg)
+	for _, r := range s.runs {
+		s.blocks += r.blocks()
 	}
-
-	matches := -counted
-	for _, r := range m.runs {
-		matches += r.blocks()
-	}
-	s.Counters.Matches += matches
-	s.Counters.TagHits += matches + guess.counters.TagHits
-	s.Counters.FalseAlarms += guess.counters.FalseAlarms
-	if len(m.runs) > 0 && m.runs[0].End <= seg.Offset {
-		return m.runs[1:]
-	}
-	return m.runs
+	return s.runs
 }
 
-func (r Run) blocks() int64 { return int64(r.last - r.first + 1) }
-
-// guessedRun returns the first run of the guess that ends after pos.
-func (m *Matcher) guessedRun() *Run {
-	for len(m.guessed) > 0 && m.guessed[0].End <= m.pos {
-		m.guessed = m.guessed[1:]
+// step is a guesser's step, except that it joins the guess as soon as the two
+// agree, and does not search again where the guess found nothing.
+func (s *stitcher) step(memberEnd int64) {
+	guessed := s.nextGuessed()
+	if b, ok := s.blockHere(); ok {
+		if guessed != nil && guessed.start <= s.pos && guessed.shift == s.shift {
+			s.join(b.Number)
+			return
+		}
+		if s.takePredicted(b) {
+			return
+		}
 	}
-	if len(m.guessed) == 0 {
+	if s.takeRepeat() {
+		return
+	}
+	stop := s.nextStop(memberEnd)
+	switch {
+	case guessed == nil:
+		s.pos = stop
+	case guessed.start > s.pos:
+		s.pos = min(stop, guessed.start)
+	case guessed.start == s.pos:
+		s.join(guessed.firstBlock)
+	default: // inside a run, where the guess did not search
+		s.takeOpening(min(stop, guessed.end), memberEnd)
+	}
+}
+
+// nextGuessed returns the first run of the guess that ends after the position, or nil.
+func (s *stitcher) nextGuessed() *run {
+	for len(s.guessed) > 0 && s.guessed[0].end <= s.pos {
+		s.guessed = s.guessed[1:]
+	}
+	if len(s.guessed) == 0 {
 		return nil
 	}
-	return &m.guessed[0]
+	return &s.guessed[0]
 }
 
-// joinAlong joins the guess if that found b where it is predicted.
-func (m *Matcher) joinAlong(b index.Block) bool {
-	r := m.guessedRun()
-	if r == nil || r.Start > m.pos || r.Shift != m.shift {
-		return false
-	}
-	m.join(b.Number)
-	return true
-}
-
-// followGuess spares a stitcher the search that the guess has made already, and
-// reports whether it moved on. If not, it may bring stop closer.
-func (m *Matcher) followGuess(stop *int64) bool {
-	if m.guess == nil {
-		return false
-	}
-	switch r := m.guessedRun(); {
-	case r == nil:
-		m.pos = *stop
-	case r.Start > m.pos:
-		m.pos = min(*stop, r.Start)
-	case r.Start == m.pos:
-		m.join(r.first)
-	default:
-		*stop = min(*stop, r.End)
-		return false
-	}
-	return true
-}
-
-// join takes over the rest of the guess, from the given block at pos.
-func (m *Matcher) join(block int) {
-	r := m.guessed[0]
-	r.Start, r.first = m.pos, block
-	m.shift = r.Shift
-	m.lookBack(m.pos)
-	m.add(r)
-	m.runs = append(m.runs, m.guessed[1:]...)
-	m.course, m.guessed = m.guess.course, nil
+// join takes over the rest of the guess, from the given block at the position.
+func (s *stitcher) join(block int) {
+	r := s.guessed[0]
+	r.start = s.pos
+	r.firstBlock = block
+	s.shift = r.shift
+	s.lookBack(s.pos)
+	s.add(r)
+	s.runs = append(s.runs, s.guessed[1:]...)
+	s.guessed = nil
+	s.position = s.guessEnd
 }
 
 // matchEnd predicts that the new file ends as the old one does.
-func (m *Matcher) matchEnd(seg *segment.Segment) {
-	x, end := m.Index, seg.DataEnd()
-	before := m.course
-	defer func() {
-		before.pos = max(before.pos, m.gapStart())
-		m.course = before
-	}()
-	if !m.OpenEnded {
-		m.shift = x.Size() - end
-		m.lookBack(end)
-		return
+func (s *stitcher) matchEnd() {
+	before := s.position
+	if s.opts.OpenEnded {
+		s.takeShortLastBlock()
+	} else {
+		s.shift = s.old.Size() - s.seg.DataEnd()
+		s.lookBack(s.seg.DataEnd())
 	}
-	// The last block may have any length, so try them all.
-	b, weak := x.Numbered(x.Blocks()-1), x.Weak.Zeros(0)
-	for size, tries := 1, alarmBatch; size < x.BlockSize && end-int64(size) >= m.gapStart() && tries > 0; size++ {
+	// One more segment may follow, made of the bytes that this one looks ahead to.
+	s.position = before
+	s.pos = max(s.pos, s.gapStart())
+}
+
+// takeShortLastBlock tries every length for an old last block whose length is unknown.
+func (s *stitcher) takeShortLastBlock() {
+	b := s.old.Numbered(s.old.Blocks() - 1)
+	end := s.seg.DataEnd()
+	longest := int(min(int64(s.old.BlockSize-1), end-s.gapStart()))
+	weak := s.old.Weak.Zeros(0)
+	triesLeft := alarmBatch
+	for size := 1; size <= longest && triesLeft > 0; size++ {
 		start := end - int64(size)
-		weak = x.Weak.Join(x.Weak.Sum(seg.Bytes(start, 1)), weak, int64(size-1))
-		if weak != x.WeakOf(b) || start >= seg.End() {
+		data := s.seg.Bytes(start, size)
+		weak = s.old.Weak.Join(s.old.Weak.Sum(data[:1]), weak, int64(size-1))
+		if weak != s.old.WeakOf(b) || start >= s.seg.End() {
 			continue
 		}
-		tries--
-		if strong := m.predictor.hasher.Sum(x.Strong, [][]byte{seg.Bytes(start, size)}); x.Confirms(b, &strong[0]) {
-			b.Size, m.shift = size, b.Offset-start
-			m.take(b)
+		strong := s.hasher.Sum(s.old.Strong, [][]byte{data})
+		if s.old.Confirms(b, &strong[0]) {
+			b.Size = size
+			s.shift = b.Offset - start
+			s.take(b)
 			return
 		}
+		triesLeft--
 	}
 }

@@ -1,0 +1,133 @@
+package deltafile
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"sync/atomic"
+
+	"rd/deltafile/internal/op"
+	"rd/format"
+	"rd/format/sums"
+)
+
+// errMismatch means that a segment made with the old file failed its check, for a
+// reason yet to be found. It never leaves the package.
+var errMismatch = errors.New("deltafile: a segment fails its check")
+
+// A builder makes segments in parallel and writes each once it has been checked.
+type builder struct {
+	old       *oldFile
+	dst       io.Writer
+	hasChecks bool // rdiff's format has none
+
+	digester  sums.Digester
+	written   int64
+	sameAsOld atomic.Bool // so far
+}
+
+// A buildJob is one segment in flight.
+type buildJob struct {
+	blueprint
+	data    []byte
+	oldData []byte // what the old file has at the same offset
+	hash    sums.Subtree
+}
+
+// build runs for many segments at once.
+func (b *builder) build(j *buildJob, _ int) error {
+	j.data = resize(j.data[:0], j.size)
+	// The copies come first, since reading them may overwrite the gaps between them.
+	if err := j.readCopies(b.old); err != nil {
+		return err
+	}
+	j.fillGaps()
+	if !b.hasChecks {
+		return nil
+	}
+	if err := j.verify(); err != nil {
+		return err
+	}
+	return b.compareWithOld(j)
+}
+
+// readCopies reads the copies into place. Those with one shift and only small
+// gaps between them are read at once, gaps and all.
+func (j *buildJob) readCopies(old *oldFile) error {
+	const smallGap = 16 << 10 // cheaper to read than another system call
+	var start, end int        // of what is yet to be read
+	var from int64
+	for at, o := range op.Placed(j.ops) {
+		if o.Kind != op.Copy {
+			continue
+		}
+		sameShift := o.From-int64(at) == from-int64(start)
+		if start == end || !sameShift || at-end > smallGap {
+			if err := old.read(j.data[start:end], from); err != nil {
+				return err
+			}
+			start = at
+			from = o.From
+		}
+		end = at + int(o.Size)
+	}
+	return old.read(j.data[start:end], from)
+}
+
+// fillGaps puts the literals and zeros into place.
+func (j *buildJob) fillGaps() {
+	literals := j.literals
+	for at, o := range op.Placed(j.ops) {
+		place := j.data[at:][:o.Size]
+		switch o.Kind {
+		case op.Literal:
+			stream := streamOf(o, j.asideSize)
+			copy(place, literals[stream])
+			literals[stream] = literals[stream][o.Size:]
+		case op.Zeros:
+			clear(place)
+		}
+	}
+}
+
+// verify hashes the segment and compares it with its check.
+func (j *buildJob) verify() error {
+	j.hash = sums.HashSegment(j.data, j.offset)
+	if !needsCheck(j.ops) || j.hash.Check() == j.check {
+		return nil
+	}
+	if j.usesOld {
+		return errMismatch
+	}
+	return format.Damagedf("the data that it carries for offset %d fails its check", j.offset)
+}
+
+// compareWithOld notices an old file that already is the new one, to which a
+// delta may well apply. It stops reading at the first difference.
+func (b *builder) compareWithOld(j *buildJob) error {
+	if !b.sameAsOld.Load() || j.isCopyInPlace() {
+		return nil
+	}
+	j.oldData = resize(j.oldData[:0], j.size)
+	if err := b.old.read(j.oldData, j.offset); err != nil {
+		return err
+	}
+	if !bytes.Equal(j.oldData, j.data) {
+		b.sameAsOld.Store(false)
+	}
+	return nil
+}
+
+func (j *buildJob) isCopyInPlace() bool {
+	return len(j.ops) == 1 && j.ops[0].Kind == op.Copy && j.ops[0].From == j.offset
+}
+
+// write runs for each segment in order.
+func (b *builder) write(j *buildJob) error {
+	b.digester.Add(j.hash)
+	if _, err := b.dst.Write(j.data); err != nil {
+		return err
+	}
+	b.written += int64(j.size)
+	return nil
+}

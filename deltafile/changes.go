@@ -1,0 +1,102 @@
+package deltafile
+
+import (
+	"slices"
+
+	"rd/format/tree"
+)
+
+// A Change is a difference between an old folder and a new one.
+type Change struct {
+	Kind ChangeKind
+	Path string
+	From string // the old path of what was moved
+}
+
+// ChangeKind is what happened to an entry.
+type ChangeKind string
+
+// The kinds of change.
+const (
+	Added   ChangeKind = "added"
+	Changed ChangeKind = "changed"
+	Moved   ChangeKind = "moved"
+	Deleted ChangeKind = "deleted"
+)
+
+// Changes lists the entries of a folder that differ, other than in time alone. It
+// returns nil for a file.
+//
+// Until [Delta.Apply] or [Delta.Inspect] has read the body, it lists what the two
+// listings alone show: no moves, and no change of content that keeps the size.
+func (d *Delta) Changes() []Change {
+	if d.New.Folder == nil {
+		return nil
+	}
+	oldFiles, _ := d.Old.Folder.Members()
+	l := &changeLister{
+		newListing: d.New.Folder,
+		oldFiles:   oldFiles,
+		origins:    d.origins,
+		movedAway:  map[string]bool{},
+	}
+	var changes []Change
+	for oldEntry, newEntry := range tree.Pairs(d.Old.Folder, d.New.Folder) {
+		if change, ok := l.compare(oldEntry, newEntry); ok {
+			changes = append(changes, change)
+		}
+	}
+	return slices.DeleteFunc(changes, func(c Change) bool {
+		return c.Kind == Deleted && l.movedAway[c.Path]
+	})
+}
+
+// A changeLister compares the two entries of each path, in order.
+type changeLister struct {
+	newListing *tree.Listing
+	oldFiles   []*tree.Entry
+	origins    []origin        // of the members still to come, if they are known
+	movedAway  map[string]bool // old paths
+}
+
+func (l *changeLister) compare(oldEntry, newEntry *tree.Entry) (Change, bool) {
+	if newEntry == nil {
+		return Change{Kind: Deleted, Path: oldEntry.Path}, true
+	}
+	from := l.nextOrigin(newEntry)
+	if oldPath, ok := l.claimMove(from); ok {
+		return Change{Kind: Moved, Path: newEntry.Path, From: oldPath}, true
+	}
+	if oldEntry == nil {
+		return Change{Kind: Added, Path: newEntry.Path}, true
+	}
+	if from != sameAsBefore || !oldEntry.Like(newEntry) || oldEntry.Mode != newEntry.Mode {
+		return Change{Kind: Changed, Path: newEntry.Path}, true
+	}
+	return Change{}, false
+}
+
+// nextOrigin returns the origin of the next new entry. One that has none is taken
+// to be the same as before.
+func (l *changeLister) nextOrigin(newEntry *tree.Entry) origin {
+	if newEntry.Size == 0 || len(l.origins) == 0 {
+		return sameAsBefore
+	}
+	from := l.origins[0]
+	l.origins = l.origins[1:]
+	return from
+}
+
+// claimMove returns the path of the old file that an origin names, if that path
+// is gone and no earlier entry has claimed it.
+func (l *changeLister) claimMove(from origin) (oldPath string, ok bool) {
+	if from < firstOrigin {
+		return "", false
+	}
+	oldPath = l.oldFiles[from-firstOrigin].Path
+	if l.movedAway[oldPath] || l.newListing.Find(oldPath) != nil {
+		return "", false
+	}
+	l.movedAway[oldPath] = true
+	return oldPath, true
+}

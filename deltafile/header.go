@@ -1,0 +1,102 @@
+package deltafile
+
+import (
+	"io/fs"
+	"time"
+
+	"rd/format"
+	"rd/format/codec"
+	"rd/format/segment"
+	"rd/format/sums"
+	"rd/format/tree"
+	"rd/sigfile"
+)
+
+// unknownSize is the size of a version that a delta knows nothing of, or not yet.
+const unknownSize = -1
+
+// A header is all that a delta says before its first instruction.
+type header struct {
+	format      format.Format
+	scheme      sums.Scheme
+	segmentSize int
+	oldVersion  sigfile.File
+	newVersion  sigfile.File // without its digest
+	mode        fs.FileMode
+	modTime     time.Time
+}
+
+func (h *header) isFolder() bool { return h.newVersion.Folder != nil }
+
+// write writes the header frame and, for a folder, the listings.
+func (h *header) write(frames *format.FrameWriter, method codec.Method) error {
+	var f format.Fields
+	h.scheme.AppendTo(&f)
+	f.Uint(int64(h.segmentSize))
+	f.Bool(h.isFolder())
+	f.Text(h.oldVersion.Name)
+	f.Uint(h.oldVersion.Size + 1)
+	f.Raw(h.oldVersion.Digest[:])
+	f.Text(h.newVersion.Name)
+	f.Uint(h.newVersion.Size + 1)
+	hasTime := !h.modTime.IsZero()
+	f.Bool(hasTime)
+	if hasTime {
+		f.Uint(int64(h.mode))
+		f.Time(h.modTime)
+	}
+	if err := frames.Write(format.HeaderFrame, f); err != nil {
+		return err
+	}
+	if !h.isFolder() {
+		return nil
+	}
+	return tree.Write(frames, method, h.oldVersion.Folder, h.newVersion.Folder)
+}
+
+// readHeader reads what [header.write] wrote.
+func readHeader(frames *format.FrameReader) (*header, error) {
+	payload, err := frames.Expect(format.HeaderFrame)
+	if err != nil {
+		return nil, err
+	}
+	p := format.NewParser(payload)
+	h := &header{format: format.RD}
+	h.scheme = sums.ParseScheme(p)
+	h.segmentSize = int(p.Uint("the segment size", segment.MaxSize))
+	isFolder := p.Bool()
+	if h.segmentSize < segment.MinSize || h.segmentSize&(h.segmentSize-1) != 0 {
+		p.Fail(format.Damagedf("its segment size of %d is not allowed", h.segmentSize))
+	}
+	h.oldVersion.Name = p.Text()
+	h.oldVersion.Size = p.Uint("the old size", format.MaxSize+1) - 1
+	h.oldVersion.Digest = sums.ParseDigest(p)
+	h.newVersion.Name = p.Text()
+	h.newVersion.Size = p.Uint("the new size", format.MaxSize+1) - 1
+	if hasTime := p.Bool(); hasTime {
+		h.mode = fs.FileMode(p.Uint("the mode", int64(fs.ModePerm)))
+		h.modTime = p.Time()
+	}
+	if err := p.Err(); err != nil {
+		return nil, err
+	}
+	if isFolder {
+		if err := h.readListings(frames); err != nil {
+			return nil, err
+		}
+	}
+	return h, nil
+}
+
+func (h *header) readListings(frames *format.FrameReader) error {
+	oldListing, newListing, err := tree.Read(frames, format.Delta)
+	if err != nil {
+		return err
+	}
+	if oldListing.Size() != h.oldVersion.Size || newListing.Size() != h.newVersion.Size {
+		return format.Damagedf("its listing contradicts its header")
+	}
+	h.oldVersion.Folder = oldListing
+	h.newVersion.Folder = newListing
+	return nil
+}

@@ -1,0 +1,158 @@
+package deltafile
+
+import (
+	"context"
+	"io"
+
+	"rd/deltafile/internal/op"
+	"rd/format"
+	"rd/format/codec"
+	"rd/format/pipeline"
+)
+
+// An rdReader reads a delta in rd's format, unpacking chunks in parallel.
+type rdReader struct {
+	frames  *format.FrameReader
+	header  *header
+	peeked  *summary // read ahead from the end of the file, or nil
+	origins *originParser
+}
+
+func newRDReader(r io.Reader) (*rdReader, error) {
+	frames, err := format.NewFrameReader(r, format.Delta)
+	if err != nil {
+		return nil, err
+	}
+	h, err := readHeader(frames)
+	if err != nil {
+		return nil, err
+	}
+	return &rdReader{frames: frames, header: h, origins: newOriginParser(h)}, nil
+}
+
+// peekAtSummary reads the summary from the last bytes of the file, if they hold it.
+func (r *rdReader) peekAtSummary(tail []byte) error {
+	payload := format.ReadSummary(tail)
+	if payload == nil {
+		return nil
+	}
+	s, err := r.readSummary(payload)
+	if err != nil {
+		return err
+	}
+	r.peeked = &s
+	return nil
+}
+
+// info returns what is known before the body.
+func (r *rdReader) info() Info {
+	if r.peeked == nil {
+		return infoOf(r.header)
+	}
+	return infoOf(r.header).completedBy(*r.peeked)
+}
+
+var errSummary = format.Damagedf("its summary contradicts what came before")
+
+func (r *rdReader) readSummary(payload []byte) (summary, error) {
+	s, err := parseSummary(payload)
+	if err != nil {
+		return summary{}, err
+	}
+	if declared := r.header.newVersion.Size; declared != unknownSize && s.size != declared {
+		return summary{}, errSummary
+	}
+	if r.peeked != nil && s != *r.peeked {
+		return summary{}, errSummary
+	}
+	return s, nil
+}
+
+func (r *rdReader) inspect(ctx context.Context, threads int, literal func(offset, size int64)) (trailer, error) {
+	return r.decode(ctx, threads, nil, func(b *blueprint) error {
+		for at, o := range op.Placed(b.ops) {
+			if o.Kind == op.Literal {
+				literal(b.offset+int64(at), int64(o.Size))
+			}
+		}
+		return nil
+	})
+}
+
+// decode also works with a nil old. Some literals then cannot be unpacked, and are nil.
+func (r *rdReader) decode(ctx context.Context, threads int, old *oldFile, use func(*blueprint) error) (trailer, error) {
+	unpackers := make([]codec.Unpacker, pipeline.Threads(threads))
+	unpack := func(c *chunk, worker int) error {
+		return c.unpack(&unpackers[worker], old)
+	}
+	useAll := func(c *chunk) error {
+		for i := range c.blueprints {
+			if err := use(&c.blueprints[i]); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	parser := &chunkParser{
+		segmentSize: r.header.segmentSize,
+		oldSize:     r.header.oldVersion.Size,
+		newSize:     r.info().New.Size,
+		old:         old,
+	}
+	stage := pipeline.Start(ctx, threads, 0, unpack, useAll)
+	payload, err := r.submitChunks(stage, parser)
+	if err := stage.Wait(err); err != nil {
+		return trailer{}, err
+	}
+
+	s, err := r.readSummary(payload)
+	if err != nil {
+		return trailer{}, err
+	}
+	if parser.offset != s.size || parser.totals != s.totals || !r.origins.complete() {
+		return trailer{}, format.Damagedf("its instructions do not add up to its summary")
+	}
+	return trailer{summary: s, origins: r.origins.origins}, nil
+}
+
+// submitChunks parses and submits every chunk, and returns the summary's payload.
+func (r *rdReader) submitChunks(stage *pipeline.Stage[chunk], parser *chunkParser) ([]byte, error) {
+	for {
+		c, err := stage.Next()
+		if err != nil {
+			return nil, err
+		}
+		frameType, payload, err := r.nextChunkOrEnd(c.payload)
+		if err != nil {
+			return nil, err
+		}
+		if frameType == format.EndFrame {
+			return payload, nil
+		}
+		c.payload = payload
+		if err := parser.parse(c); err != nil {
+			return nil, err
+		}
+		stage.Submit(c)
+	}
+}
+
+// nextChunkOrEnd reads such a frame into buf, and takes in any origins before it.
+func (r *rdReader) nextChunkOrEnd(buf []byte) (format.FrameType, []byte, error) {
+	for {
+		frameType, payload, err := r.frames.Next(buf)
+		if err != nil {
+			return 0, nil, err
+		}
+		if frameType == format.ChunkFrame || frameType == format.EndFrame {
+			return frameType, payload, nil
+		}
+		if frameType != format.OriginsFrame {
+			return 0, nil, r.frames.Misplaced(frameType)
+		}
+		if err := r.origins.parse(payload); err != nil {
+			return 0, nil, err
+		}
+		buf = payload
+	}
+}

@@ -1,0 +1,97 @@
+package deltafile
+
+import (
+	"context"
+	"io"
+
+	"rd/deltafile/internal/op"
+	"rd/format"
+	"rd/format/codec"
+	"rd/format/pipeline"
+	"rd/format/segment"
+)
+
+// An rdWriter writes a delta in rd's format, compressing chunks in parallel.
+type rdWriter struct {
+	header *header
+	method codec.Method
+	soFar  *totals // the encoder's, up to and including the segment being added
+
+	frames    *format.FrameWriter
+	packers   []codec.Packer // one for each worker
+	stage     *pipeline.Stage[chunkDraft]
+	draft     *chunkDraft // nil between chunks
+	asideSize int32       // 0 if no literal is set aside
+}
+
+// start writes the header. If it fails, there is nothing to abort.
+func (w *rdWriter) start(ctx context.Context, dst io.Writer, threads int) error {
+	w.frames = format.NewFrameWriter(dst, format.Delta)
+	if err := w.header.write(w.frames, w.method); err != nil {
+		return err
+	}
+	w.packers = make([]codec.Packer, pipeline.Threads(threads))
+	w.stage = pipeline.Start(ctx, threads, 1, w.packChunk, w.writeChunk)
+	return nil
+}
+
+func (w *rdWriter) add(seg *segment.Segment, ops []op.Op) error {
+	if seg.Offset == 0 && w.hasTarHeaders(seg) {
+		w.asideSize = segment.TarBlock
+	}
+	if w.draft == nil {
+		draft, err := w.stage.Next()
+		if err != nil {
+			return err
+		}
+		draft.reset(w.asideSize)
+		w.draft = draft
+	}
+	w.draft.add(seg, ops)
+	if w.method == codec.Best {
+		w.draft.addToDictionary(seg, ops)
+	}
+	if err := format.CheckLimit("the number of instructions in a frame", w.draft.opCount, maxChunkOps); err != nil {
+		return err
+	}
+	if w.draft.full() {
+		w.submit()
+	}
+	return nil
+}
+
+// hasTarHeaders reports whether first, the first segment, is that of a tar whose
+// headers can be told from its blocks by their size.
+func (w *rdWriter) hasTarHeaders(first *segment.Segment) bool {
+	return !w.header.isFolder() && len(first.Members) > 1 && w.header.scheme.BlockSize > segment.TarBlock
+}
+
+func (w *rdWriter) submit() {
+	// While literals are few, compressing them harder adds little to the whole.
+	w.draft.thorough = w.soFar.literal <= w.soFar.copied/6
+	w.stage.Submit(w.draft)
+	w.draft = nil
+}
+
+func (w *rdWriter) packChunk(c *chunkDraft, worker int) error {
+	return c.pack(&w.packers[worker], w.method)
+}
+
+func (w *rdWriter) writeChunk(c *chunkDraft) error {
+	return w.frames.Write(format.ChunkFrame, c.payload, c.checks)
+}
+
+func (w *rdWriter) end(t trailer) error {
+	if w.draft != nil {
+		w.submit()
+	}
+	if err := w.stage.Wait(nil); err != nil {
+		return err
+	}
+	if err := writeOrigins(w.frames, &w.packers[0], w.method, t.origins); err != nil {
+		return err
+	}
+	return w.frames.End(t.summary.fields())
+}
+
+func (w *rdWriter) abort(failure error) error { return w.stage.Wait(failure) }

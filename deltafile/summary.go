@@ -1,0 +1,67 @@
+package deltafile
+
+import (
+	"rd/deltafile/internal/op"
+	"rd/format"
+	"rd/format/sums"
+)
+
+// totals are the bytes that each kind of instruction makes.
+type totals struct {
+	copied, literal, zeros int64
+}
+
+func (t *totals) add(ops []op.Op) {
+	for _, o := range ops {
+		switch o.Kind {
+		case op.Copy:
+			t.copied += int64(o.Size)
+		case op.Literal:
+			t.literal += int64(o.Size)
+		case op.Zeros:
+			t.zeros += int64(o.Size)
+		}
+	}
+}
+
+// A summary is what is known of the new version once all of it has been seen.
+// [Info] explains the fields.
+type summary struct {
+	size   int64
+	digest sums.Digest
+	totals
+	allocated int64
+	rewritten int64
+}
+
+// A trailer is all that a delta says after its last instruction.
+type trailer struct {
+	summary summary
+	origins []origin // one for each member of a new folder
+}
+
+func (s *summary) fields() format.Fields {
+	var f format.Fields
+	f.Uint(s.size)
+	f.Raw(s.digest[:])
+	f.Uint(s.copied)
+	f.Uint(s.literal)
+	f.Uint(s.zeros)
+	f.Uint(s.allocated)
+	f.Uint(s.rewritten)
+	return f
+}
+
+// parseSummary reads what [summary.fields] wrote.
+func parseSummary(payload []byte) (summary, error) {
+	p := format.NewParser(payload)
+	var s summary
+	s.size = p.Uint("the new size", format.MaxSize)
+	s.digest = sums.ParseDigest(p)
+	s.copied = p.Uint("a total", s.size)
+	s.literal = p.Uint("a total", s.size)
+	s.zeros = p.Uint("a total", s.size)
+	s.allocated = p.Uint("a total", s.size)
+	s.rewritten = p.Uint("a total", s.size)
+	return s, p.Err()
+}
