@@ -17,7 +17,7 @@ import (
 func Example() {
 	ctx := context.Background()
 	old := strings.Repeat("All work and no play. ", 1000)
-	new := old + "The end."
+	newer := old + "The end."
 
 	// Where the old version is.
 	var sigFile bytes.Buffer
@@ -31,7 +31,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	var delta bytes.Buffer
-	stats, err := deltafile.Write(ctx, &delta, sig, strings.NewReader(new), nil)
+	stats, err := deltafile.Write(ctx, &delta, sig, strings.NewReader(newer), nil)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -42,7 +42,7 @@ func Example() {
 	if err := deltafile.Patch(ctx, &result, strings.NewReader(old), bytes.NewReader(delta.Bytes())); err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println("rebuilt:", result.String() == new)
+	fmt.Println("rebuilt:", result.String() == newer)
 
 	err = deltafile.Patch(ctx, io.Discard, strings.NewReader("another file"), &delta)
 	fmt.Println("wrong old file:", errors.Is(err, format.ErrWrongOld))

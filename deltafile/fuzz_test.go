@@ -5,59 +5,75 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"io"
 	"slices"
+	"strings"
 	"testing"
 
 	"rd/deltafile"
 	"rd/format"
 	"rd/format/codec"
+	"rd/format/sums"
 	"rd/sigfile"
 )
 
 // resealed returns file with every frame's checksums made right, so that
 // fuzzing gets past them to the fields.
 func resealed(file []byte) []byte {
+	const headSize, checksumSize = 5, 4
 	if _, f, err := format.Identify(file); err != nil || f != format.RD {
 		return file
 	}
 	file = slices.Clone(file)
 	sum := format.Checksum(0, file[:format.PreambleSize])
-	seal := func(rest []byte, size int) []byte {
+	rest := file[format.PreambleSize:]
+	seal := func(size int) {
 		sum = format.Checksum(sum, rest[:size])
 		binary.LittleEndian.PutUint32(rest[size:], sum)
-		return rest[size+4:]
+		rest = rest[size+checksumSize:]
 	}
-	for rest := file[format.PreambleSize:]; len(rest) >= 9; {
-		size := int64(binary.LittleEndian.Uint32(rest[1:]))
-		if rest = seal(rest, 5); size+4 > int64(len(rest)) {
+	for len(rest) >= headSize+checksumSize {
+		payloadSize := int64(binary.LittleEndian.Uint32(rest[1:]))
+		seal(headSize)
+		if payloadSize+checksumSize > int64(len(rest)) {
 			break
 		}
-		rest = seal(rest, int(size))
+		seal(int(payloadSize))
 	}
 	return file
 }
 
+// checkKind fails the test for an error that bad input should never cause.
 func checkKind(t *testing.T, err error) {
-	kinds := []error{format.ErrTruncated, format.ErrWrongKind, format.ErrTooNew, format.ErrDamaged, format.ErrLimit, format.ErrWrongOld, format.ErrFalseMatch, errEnough}
-	if err != nil && !slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) }) {
+	t.Helper()
+	if err == nil || errors.Is(err, errEnough) {
+		return
+	}
+	if kindOf(err) == "" {
 		t.Fatalf("an error of no kind: %v", err)
+	}
+	if _, ok := errors.AsType[*deltafile.WrongOldError](err); ok != errors.Is(err, format.ErrWrongOld) {
+		t.Fatalf("an ErrWrongOld without its fields: %v", err)
 	}
 }
 
-var errEnough = errors.New("enough output")
-
 func fuzzTrips(t fataler) []trip {
-	trips := smallTrips(t)
-	file, folder := trips["file"], trips["folder"]
-	oldListing, newListing := folder.stats.Old.Folder, folder.stats.New.Folder
+	small := smallTrips(t)
+	old, newer := smallPair()
+	folder := small["folder"]
+	folderSig := sigfile.Options{Folder: folder.stats.Old.Folder}
+	plainFolder := deltafile.Options{Folder: folder.stats.New.Folder, Compress: codec.None}
+	withZeros := slices.Concat(old[:900], make([]byte, 2<<20), old)
+	rdiffSig := sigfile.Options{Format: format.Rdiff, SumSize: 4}
 	archive := makeTar(t, tar.FormatGNU, 1, someFiles(3))
 	return []trip{
-		file, folder, trips["best"], trips["xz"],
-		prepare(t, folder.old, folder.new, sigfile.Options{Folder: oldListing}, deltafile.Options{Folder: newListing, Compress: codec.None}),
-		prepare(t, file.old, slices.Concat(file.old[:900], make([]byte, 2<<20), file.old), sigfile.Options{}, deltafile.Options{Compress: codec.None}),
-		prepare(t, file.old, file.new, sigfile.Options{Format: format.Rdiff, SumSize: 4}, deltafile.Options{}),
-		prepare(t, file.old, file.new, sigfile.Options{Format: format.Rdiff, SumSize: 4}, deltafile.Options{Format: format.RD}),
+		small["file"],
+		folder,
+		small["best"],
+		small["xz"],
+		prepare(t, folder.old, folder.newer, folderSig, plainFolder),
+		prepare(t, old, withZeros, sigfile.Options{}, deltafile.Options{Compress: codec.None}),
+		prepare(t, old, newer, rdiffSig, deltafile.Options{}),
+		prepare(t, old, newer, rdiffSig, deltafile.Options{Format: format.RD}),
 		prepare(t, archive, archive[512:], sigfile.Options{}, deltafile.Options{}),
 	}
 }
@@ -68,28 +84,27 @@ func FuzzSignature(f *testing.F) {
 	for _, tr := range trips {
 		f.Add(tr.sig)
 	}
+	folder := trips[1]
+	archive := trips[len(trips)-1]
 	f.Fuzz(func(t *testing.T, file []byte) {
 		sig, err := sigfile.Read(t.Context(), bytes.NewReader(resealed(file)))
-		if checkKind(t, err); err != nil {
+		if err != nil {
+			checkKind(t, err)
 			return
 		}
-		tr := trips[len(trips)-1]
-		if sig.Old.Folder != nil || sig.Members <= 1 {
-			tr = trips[1]
-		}
+		newer := folder.newer
 		opts := deltafile.Options{Threads: 1, Compress: codec.None}
-		if sig.Old.Folder != nil {
-			opts.Folder = tr.stats.New.Folder
+		switch {
+		case sig.Old.Folder != nil:
+			opts.Folder = folder.stats.New.Folder
+		case sig.Members > 1:
+			newer = archive.newer
 		}
 		var delta bytes.Buffer
-		if _, err := deltafile.Write(t.Context(), &delta, sig, bytes.NewReader(tr.new), &opts); err != nil {
+		if _, err := deltafile.Write(t.Context(), &delta, sig, bytes.NewReader(newer), &opts); err != nil {
 			t.Fatal(err)
 		}
-		d, err := deltafile.Open(&delta)
-		if err == nil {
-			_, err = d.Inspect(t.Context())
-		}
-		if err != nil {
+		if _, err := inspect(t.Context(), &delta); err != nil {
 			t.Fatal(err)
 		}
 	})
@@ -104,39 +119,62 @@ func FuzzDelta(f *testing.F) {
 	f.Fuzz(func(t *testing.T, file []byte, which uint8) {
 		file = resealed(file)
 		d, err := deltafile.Open(bytes.NewReader(file))
-		if checkKind(t, err); err != nil {
+		if err != nil {
+			checkKind(t, err)
 			return
 		}
-		declared, written := d.New.Size, int64(0)
-		_, err = d.Apply(t.Context(), writerFunc(func(p []byte) (int, error) {
-			if written += int64(len(p)); written > 8<<20 {
-				return 0, errEnough
-			}
-			return len(p), nil
-		}), bytes.NewReader(trips[int(which)%len(trips)].old))
-		if checkKind(t, err); declared >= 0 && written > declared || err == nil && written != d.New.Size {
-			t.Fatalf("wrote %d bytes of %d", written, d.New.Size)
-		}
-		if d, err = deltafile.Open(io.MultiReader(bytes.NewReader(file))); err == nil {
-			var report *deltafile.Report
-			if report, err = d.Inspect(t.Context()); err == nil && slices.ContainsFunc(report.Map(60), func(s float64) bool { return !(s >= 0 && s <= 1) }) {
-				t.Fatalf("map %v", report.Map(60))
-			}
-		}
-		checkKind(t, err)
+		checkOutputSize(t, d, trips[int(which)%len(trips)].old)
+		checkMap(t, file)
 	})
+}
+
+func checkOutputSize(t *testing.T, d *deltafile.Delta, old []byte) {
+	declared := d.New.Size
+	var out cappedWriter
+	_, err := d.Apply(t.Context(), &out, bytes.NewReader(old))
+	checkKind(t, err)
+	if declared >= 0 && out.written > declared {
+		t.Fatalf("wrote %d bytes, having declared %d", out.written, declared)
+	}
+	if err == nil && out.written != d.New.Size {
+		t.Fatalf("wrote %d bytes of %d", out.written, d.New.Size)
+	}
+}
+
+func checkMap(t *testing.T, delta []byte) {
+	report, err := inspect(t.Context(), pipe(delta))
+	if err != nil {
+		checkKind(t, err)
+		return
+	}
+	for _, share := range report.Map(60) {
+		if inRange := share >= 0 && share <= 1; !inRange { // false for NaN too
+			t.Fatalf("map %v", report.Map(60))
+		}
+	}
 }
 
 // However a tar is mangled, cutting it only chooses where blocks start.
 func FuzzTar(f *testing.F) {
 	sound := makeTar(f, tar.FormatPAX, 1, someFiles(3))
 	f.Add(sound)
-	f.Add(makeTar(f, tar.FormatGNU, 2, []file{{string(bytes.Repeat([]byte("n"), 200)), make([]byte, 700)}}))
+	f.Add(makeTar(f, tar.FormatGNU, 2, []file{{name: strings.Repeat("n", 200), content: make([]byte, 700)}}))
 	f.Fuzz(func(t *testing.T, archive []byte) {
-		sigOpts, opts := sigfile.Options{Threads: 1, BlockSize: 600}, deltafile.Options{Threads: 1, Compress: codec.None}
+		sigOpts := sigfile.Options{Threads: 1, BlockSize: 600}
+		opts := deltafile.Options{Threads: 1, Compress: codec.None}
 		roundTrip(t, sound, archive, sigOpts, opts)
-		if tr := roundTrip(t, archive, archive, sigOpts, opts); tr.stats.Literal > 0 && !bytes.Contains(archive, []byte{0}) {
-			t.Fatalf("%d bytes of literals between equal files", tr.stats.Literal)
+		roundTrip(t, archive, archive, sigOpts, opts)
+
+		// Between equal files only zeros may be carried, as zero blocks have no sums. A delta
+		// in rdiff's format applies to any old file, and on zeros it shows its literals alone.
+		opts.Format = format.Rdiff
+		tr := prepare(t, archive, archive, sigOpts, opts)
+		literals, err := patch(make([]byte, len(archive)), tr.delta)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !sums.IsZero(literals) {
+			t.Fatalf("%d bytes of literals between equal files, and not all zeros", tr.stats.Literal)
 		}
 	})
 }

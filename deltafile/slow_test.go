@@ -5,40 +5,51 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"rd/deltafile"
+	"rd/deltafile/internal/match"
+	"rd/deltafile/internal/op"
 	"rd/format"
+	"rd/format/segment"
 	"rd/format/sums"
 	"rd/sigfile"
+	"rd/sigfile/index"
 )
 
 // A hardCase is ordinary data on which weak sums agree almost everywhere.
 type hardCase struct {
-	name     string
-	old, new []byte
+	name       string
+	old, newer []byte
+	allInOld   bool // so hardly any of newer need be carried
 }
 
 func hardCases(size int) []hardCase {
-	repeat := func(page []byte) []byte { return bytes.Repeat(page, size/len(page)) }
-	nearlyEmpty := func(seed uint64) []byte {
-		rng, p := rand.New(rand.NewPCG(seed, 0)), make([]byte, size)
-		for page := 0; page < size; page += 4096 {
-			p[page+rng.IntN(4096)] = 1
-		}
-		return p
-	}
+	repeat := func(page ...byte) []byte { return bytes.Repeat(page, size/len(page)) }
 	page := random(3, 4096)
+	pages := repeat(page...)
+	reordered := append(bytes.Clone(page[2:]), page[1], page[0])
 	return []hardCase{
-		{"random", random(1, size), random(2, size)}, // the yardstick
-		{"zeros-to-constant", repeat([]byte{0}), repeat([]byte{2})},
-		{"constant-to-zeros", repeat([]byte{2}), repeat([]byte{0})},
-		{"constant-to-constant", repeat([]byte{2}), repeat([]byte{4})},
-		{"page-shifted", repeat(page), repeat(page)[5:]},
-		{"page-grown", repeat(page)[:300_000], repeat(page)},
-		{"page-reordered", repeat(page), repeat(append(bytes.Clone(page[2:]), page[1], page[0]))},
-		{"nearly-empty", nearlyEmpty(1), nearlyEmpty(2)},
+		{name: "random", old: random(1, size), newer: random(2, size)}, // the yardstick
+		{name: "zeros-to-constant", old: repeat(0), newer: repeat(2)},
+		{name: "constant-to-zeros", old: repeat(2), newer: repeat(0)},
+		{name: "constant-to-constant", old: repeat(2), newer: repeat(4)},
+		{name: "page-shifted", old: pages, newer: pages[5:], allInOld: true},
+		{name: "page-grown", old: pages[:300_000], newer: pages, allInOld: true},
+		{name: "page-reordered", old: pages, newer: repeat(reordered...)},
+		{name: "nearly-empty", old: nearlyEmpty(1, size), newer: nearlyEmpty(2, size)},
 	}
+}
+
+// nearlyEmpty returns zeros, but for one byte in each page.
+func nearlyEmpty(seed uint64, size int) []byte {
+	rng := rand.New(rand.NewPCG(seed, 0))
+	p := make([]byte, size)
+	for page := 0; page < size; page += 4096 {
+		p[page+rng.IntN(4096)] = 1
+	}
+	return p
 }
 
 var hardOptions = []sigfile.Options{
@@ -54,20 +65,37 @@ func TestFalseAlarmsAreBounded(t *testing.T) {
 	for _, c := range hardCases(size) {
 		for _, opts := range hardOptions {
 			// A batch of 16 alarms is earned by each block's worth of offsets.
-			stats := roundTrip(t, c.old, c.new, opts, deltafile.Options{}).stats
+			stats := roundTrip(t, c.old, c.newer, opts, deltafile.Options{}).stats
 			if most := int64(18 * size / opts.BlockSize); stats.FalseAlarms > most {
 				t.Errorf("%s, %+v: %d false alarms, want at most %d", c.name, opts, stats.FalseAlarms, most)
 			}
-			if (c.name == "page-shifted" || c.name == "page-grown") && stats.Literal > 2*int64(opts.BlockSize)+4096 {
+			if c.allInOld && stats.Literal > 2*int64(opts.BlockSize)+4096 {
 				t.Errorf("%s, %+v: %d bytes of literals", c.name, opts, stats.Literal)
 			}
 		}
 	}
 }
 
+// An index without blocks has an empty filter, so a search would leave no trace
+// in the counters. This one's filter is made to pass an offset of the new file.
 func TestEmptyOldSkipsTheSearch(t *testing.T) {
-	if stats := roundTrip(t, nil, random(1, 2<<20), sigfile.Options{}, deltafile.Options{}).stats; stats.TagHits != 0 || stats.Literal != 2<<20 {
+	data := random(1, 2<<20)
+	if stats := defaultTrip(t, nil, data).stats; stats.TagHits != 0 || stats.Literal != 2<<20 {
 		t.Errorf("%+v", stats)
+	}
+
+	scheme := sums.Scheme{Weak: sums.RabinKarp, Strong: sums.MD4, BlockSize: 512, SumSize: 8}
+	empty := index.New(scheme)
+	empty.Seal(1)
+	bait := scheme.Weak.Sum(data[100:][:scheme.BlockSize])
+	empty.Filter().Add(bait, bait)
+
+	source := match.NewSource(empty, match.Options{})
+	finder := source.NewFinder()
+	finder.Find(&segment.Segment{Size: 4096, Data: data[:4096], AtEnd: true, Members: []segment.Member{{End: 4096}}})
+	ops := finder.AppendOps(nil)
+	if source.TagHits() != 0 || !slices.Equal(ops, []op.Op{{Kind: op.Literal, Size: 4096}}) {
+		t.Errorf("%d tag hits, instructions %v", source.TagHits(), ops)
 	}
 }
 
@@ -78,8 +106,9 @@ func BenchmarkHardCases(b *testing.B) {
 		for _, c := range cases {
 			b.Run(fmt.Sprintf("%s-%s-%d/%s", opts.Format, opts.Weak, opts.BlockSize, c.name), func(b *testing.B) {
 				_, sig := sign(b, c.old, opts)
-				for b.SetBytes(int64(len(c.new))); b.Loop(); {
-					if _, err := deltafile.Write(b.Context(), io.Discard, sig, bytes.NewReader(c.new), nil); err != nil {
+				b.SetBytes(int64(len(c.newer)))
+				for b.Loop() {
+					if _, err := deltafile.Write(b.Context(), io.Discard, sig, bytes.NewReader(c.newer), nil); err != nil {
 						b.Fatal(err)
 					}
 				}
