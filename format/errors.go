@@ -31,7 +31,7 @@ var (
 
 // Errorf returns an error of the given kind whose text is the message alone.
 func Errorf(kind error, message string, args ...any) error {
-	return &kindError{kind, fmt.Sprintf(message, args...)}
+	return &messageError{kind: kind, message: fmt.Sprintf(message, args...)}
 }
 
 // Damagedf returns an [ErrDamaged] that says what is wrong.
@@ -39,15 +39,44 @@ func Damagedf(message string, args ...any) error {
 	return Errorf(ErrDamaged, "damaged: "+message, args...)
 }
 
-// TruncatedAt returns an [ErrTruncated] for an input of the given length.
-func TruncatedAt(length int64) error {
-	return Errorf(ErrTruncated, "cut short after %d bytes", length)
-}
-
-type kindError struct {
+// A messageError has the kind of another error, and a text of its own.
+type messageError struct {
 	kind    error
 	message string
 }
 
-func (e *kindError) Error() string { return e.message }
-func (e *kindError) Unwrap() error { return e.kind }
+func (e *messageError) Error() string { return e.message }
+func (e *messageError) Unwrap() error { return e.kind }
+
+// A KindError is the [ErrWrongKind] that [Identify] and [Expect] return.
+type KindError struct {
+	Found Kind // "" for a file that is no signature or delta
+	Want  Kind // "" if any kind would do
+}
+
+func (e *KindError) Error() string {
+	if e.Found == "" {
+		return "is not a signature or a delta"
+	}
+	return fmt.Sprintf("is a %s, not a %s", e.Found, e.Want)
+}
+
+// Unwrap returns [ErrWrongKind].
+func (e *KindError) Unwrap() error { return ErrWrongKind }
+
+// A TruncatedError is an [ErrTruncated] that knows where the input ends.
+type TruncatedError struct {
+	Length int64 // 0 for an empty file
+}
+
+func (e *TruncatedError) Error() string {
+	return fmt.Sprintf("cut short after %d bytes", e.Length)
+}
+
+// Unwrap returns [ErrTruncated].
+func (e *TruncatedError) Unwrap() error { return ErrTruncated }
+
+// TruncatedAt returns a [*TruncatedError] for an input of the given length.
+func TruncatedAt(length int64) error {
+	return &TruncatedError{Length: length}
+}

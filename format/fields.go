@@ -57,8 +57,13 @@ func (p *Parser) Len() int { return len(p.rest) }
 // Fail records err, unless it is nil or a failure came before.
 func (p *Parser) Fail(err error) {
 	if p.err == nil && err != nil {
-		p.err, p.rest = err, nil
+		p.err = err
+		p.rest = nil
 	}
+}
+
+func (p *Parser) failShort() {
+	p.Fail(Damagedf("a frame holds less than it should"))
 }
 
 // Finish is Err for a payload that must have been used up.
@@ -72,7 +77,12 @@ func (p *Parser) Finish() error {
 // Uint reads a number from 0 to limit. An error calls it what.
 func (p *Parser) Uint(what string, limit int64) int64 {
 	v, n := binary.Uvarint(p.rest)
-	if p.Raw(positive(n)); v > uint64(limit) {
+	if n <= 0 {
+		p.failShort()
+		return 0
+	}
+	p.rest = p.rest[n:]
+	if v > uint64(limit) {
 		p.Fail(CheckLimit(what, v, uint64(limit)))
 		return 0
 	}
@@ -82,16 +92,12 @@ func (p *Parser) Uint(what string, limit int64) int64 {
 // Int reads a signed number.
 func (p *Parser) Int() int64 {
 	v, n := binary.Varint(p.rest)
-	p.Raw(positive(n))
-	return v
-}
-
-// positive turns the binary package's failures into a length that Raw refuses.
-func positive(n int) int {
 	if n <= 0 {
-		return -1
+		p.failShort()
+		return 0
 	}
-	return n
+	p.rest = p.rest[n:]
+	return v
 }
 
 // Bool reads 0 or 1.
@@ -100,7 +106,7 @@ func (p *Parser) Bool() bool { return p.Uint("a flag", 1) == 1 }
 // Raw returns the next n bytes, which still belong to the payload.
 func (p *Parser) Raw(n int) []byte {
 	if n < 0 || n > len(p.rest) {
-		p.Fail(Damagedf("a frame holds less than it should"))
+		p.failShort()
 		return nil
 	}
 	raw := p.rest[:n:n]
@@ -110,10 +116,13 @@ func (p *Parser) Raw(n int) []byte {
 
 // Text reads a string of at most [MaxNameLength] bytes.
 func (p *Parser) Text() string {
-	return string(p.Raw(int(p.Uint("a name's length", MaxNameLength))))
+	length := p.Uint("a name's length", MaxNameLength)
+	return string(p.Raw(int(length)))
 }
 
 // Time reads what [Fields.Time] wrote.
 func (p *Parser) Time() time.Time {
-	return time.Unix(p.Int(), p.Uint("a time's nanoseconds", 999_999_999))
+	seconds := p.Int()
+	nanoseconds := p.Uint("a time's nanoseconds", int64(time.Second-1))
+	return time.Unix(seconds, nanoseconds)
 }

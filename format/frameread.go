@@ -4,13 +4,12 @@ import (
 	"bytes"
 	"encoding/binary"
 	"io"
-	"slices"
 )
 
 // A FrameReader reads the frames of an rd file in order.
 type FrameReader struct {
 	r      io.Reader
-	sum    uint32
+	sum    uint32 // the running checksum
 	offset int64
 }
 
@@ -33,36 +32,49 @@ func NewFrameReader(r io.Reader, kind Kind) (*FrameReader, error) {
 // nothing follows.
 func (r *FrameReader) Next(buf []byte) (FrameType, []byte, error) {
 	for {
-		head, err := r.readChecked(buf, frameHeadSize)
+		t, payload, err := r.readFrame(buf)
 		if err != nil {
 			return 0, nil, err
 		}
-		t, size := FrameType(head[0]), binary.LittleEndian.Uint32(head[1:])
-		if err := CheckLimit("a frame's size", size, MaxFrameSize); err != nil {
-			return 0, nil, err
-		}
-		if buf, err = r.readChecked(head, int(size)); err != nil {
-			return 0, nil, err
-		}
-		switch {
-		case t == EndFrame:
-			summary, err := r.finish(buf)
+		switch t {
+		case EndFrame:
+			summary, err := r.finish(payload)
 			return t, summary, err
-		case slices.Contains([]FrameType{HeaderFrame, ListingFrame, BlocksFrame, ChunkFrame, OriginsFrame}, t):
-			return t, buf, nil
-		case t < 'a' || t > 'z':
+		case HeaderFrame, ListingFrame, BlocksFrame, ChunkFrame, OriginsFrame:
+			return t, payload, nil
+		}
+		if !t.skippable() {
 			return 0, nil, Errorf(ErrTooNew, "has a frame of type %q, which this rd does not know", t)
 		}
+		buf = payload
 	}
+}
+
+// readFrame reads one frame of any type.
+func (r *FrameReader) readFrame(buf []byte) (FrameType, []byte, error) {
+	head, err := r.readChecked(buf, frameHeadSize)
+	if err != nil {
+		return 0, nil, err
+	}
+	t := FrameType(head[0])
+	size := binary.LittleEndian.Uint32(head[1:])
+	if err := CheckLimit("a frame's size", size, MaxFrameSize); err != nil {
+		return 0, nil, err
+	}
+	payload, err := r.readChecked(head, int(size))
+	return t, payload, err
 }
 
 // Expect returns the payload of the next frame, which must be of type want.
 func (r *FrameReader) Expect(want FrameType) ([]byte, error) {
 	t, payload, err := r.Next(nil)
-	if err == nil && t != want {
-		err = r.Misplaced(t)
+	if err != nil {
+		return nil, err
 	}
-	return payload, err
+	if t != want {
+		return payload, r.Misplaced(t)
+	}
+	return payload, nil
 }
 
 // Misplaced returns the error for a frame just read that does not belong there.
@@ -70,20 +82,23 @@ func (r *FrameReader) Misplaced(t FrameType) error {
 	return Damagedf("frame %q is out of place before byte %d", t, r.offset)
 }
 
+// finish returns the summary in an end frame's payload, if the file ends there.
 func (r *FrameReader) finish(payload []byte) ([]byte, error) {
-	size := len(payload) - 2
+	size := len(payload) - summaryLengthSize
 	if size < 0 || int(binary.LittleEndian.Uint16(payload[size:])) != size {
 		return nil, Damagedf("malformed end frame")
 	}
-	switch n, err := ReadFull(r.r, make([]byte, 1)); {
-	case err != nil:
+	extra, err := ReadFull(r.r, make([]byte, 1))
+	if err != nil {
 		return nil, err
-	case n > 0:
+	}
+	if extra > 0 {
 		return nil, Damagedf("extra data follows its end at byte %d", r.offset)
 	}
 	return payload[:size], nil
 }
 
+// readChecked reads size bytes and tests the checksum that follows them.
 func (r *FrameReader) readChecked(buf []byte, size int) ([]byte, error) {
 	start := r.offset
 	buf, err := r.read(buf, size+checksumSize)
@@ -100,10 +115,13 @@ func (r *FrameReader) readChecked(buf []byte, size int) ([]byte, error) {
 func (r *FrameReader) read(buf []byte, size int) ([]byte, error) {
 	buf, err := ReadUpTo(r.r, buf[:0], size)
 	r.offset += int64(len(buf))
-	if err == nil && len(buf) < size {
-		err = TruncatedAt(r.offset)
+	if err != nil {
+		return nil, err
 	}
-	return buf, err
+	if len(buf) < size {
+		return nil, TruncatedAt(r.offset)
+	}
+	return buf, nil
 }
 
 // TailSize is how many of a file's last bytes [ReadSummary] may need.
@@ -112,16 +130,24 @@ const TailSize = 1<<16 + 32
 // ReadSummary returns the summary from the last bytes of an rd file, or nil if
 // they are not a sound end frame. Reading the file in order then tells why.
 func ReadSummary(tail []byte) []byte {
-	const framing = checksumSize + frameHeadSize + checksumSize + 2 + checksumSize
-	if len(tail) < framing {
+	const (
+		// The previous frame's checksum is needed too: it is the seed of this one's.
+		beforeSummary = checksumSize + frameHeadSize + checksumSize
+		afterSummary  = summaryLengthSize + checksumSize
+	)
+	if len(tail) < beforeSummary+afterSummary {
 		return nil
 	}
-	start := len(tail) - framing - int(binary.LittleEndian.Uint16(tail[len(tail)-checksumSize-2:]))
+	summaryEnd := len(tail) - afterSummary
+	summarySize := int(binary.LittleEndian.Uint16(tail[summaryEnd:]))
+	start := summaryEnd - summarySize - beforeSummary
 	if start < 0 {
 		return nil
 	}
-	// The previous frame's checksum is the seed of this one's.
-	r := FrameReader{r: bytes.NewReader(tail[start+checksumSize:]), sum: binary.LittleEndian.Uint32(tail[start:])}
+	r := FrameReader{
+		r:   bytes.NewReader(tail[start+checksumSize:]),
+		sum: binary.LittleEndian.Uint32(tail[start:]),
+	}
 	summary, err := r.Expect(EndFrame)
 	if err != nil {
 		return nil

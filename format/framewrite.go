@@ -20,9 +20,12 @@ const (
 	EndFrame     FrameType = 'E' // last in every file: the summary
 )
 
+func (t FrameType) skippable() bool { return 'a' <= t && t <= 'z' }
+
 const (
-	frameHeadSize = 5 // type and payload length
-	checksumSize  = 4
+	frameHeadSize     = 5 // type and payload length
+	checksumSize      = 4
+	summaryLengthSize = 2 // follows the summary in the end frame
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -34,7 +37,7 @@ func Checksum(seed uint32, p []byte) uint32 { return crc32.Update(seed, castagno
 // so a frame is valid only in its own place.
 type FrameWriter struct {
 	w       io.Writer
-	sum     uint32
+	sum     uint32 // the running checksum
 	pending []byte // goes out with the next frame's head
 }
 
@@ -53,11 +56,7 @@ func (w *FrameWriter) Write(t FrameType, pieces ...[]byte) error {
 	if err := CheckLimit("a frame's size", size, MaxFrameSize); err != nil {
 		return err
 	}
-	head := binary.LittleEndian.AppendUint32([]byte{byte(t)}, uint32(size))
-	w.sum = Checksum(w.sum, head)
-	head = binary.LittleEndian.AppendUint32(append(w.pending, head...), w.sum)
-	w.pending = nil
-	if _, err := w.w.Write(head); err != nil {
+	if err := w.writeHead(t, size); err != nil {
 		return err
 	}
 	for _, p := range pieces {
@@ -70,8 +69,20 @@ func (w *FrameWriter) Write(t FrameType, pieces ...[]byte) error {
 	return err
 }
 
+func (w *FrameWriter) writeHead(t FrameType, size int) error {
+	head := binary.LittleEndian.AppendUint32([]byte{byte(t)}, uint32(size))
+	w.sum = Checksum(w.sum, head)
+
+	out := append(w.pending, head...)
+	out = binary.LittleEndian.AppendUint32(out, w.sum)
+	w.pending = nil
+	_, err := w.w.Write(out)
+	return err
+}
+
 // End writes the end frame. The summary's length follows it, so that
 // [ReadSummary] can find it from the end of the file.
 func (w *FrameWriter) End(summary []byte) error {
-	return w.Write(EndFrame, summary, binary.LittleEndian.AppendUint16(nil, uint16(len(summary))))
+	length := binary.LittleEndian.AppendUint16(nil, uint16(len(summary)))
+	return w.Write(EndFrame, summary, length)
 }

@@ -9,22 +9,26 @@ import (
 // ReadFull is [io.ReadFull] for which the end of the input is no error, so that
 // a reader's own io.ErrUnexpectedEOF is never taken for a clean end.
 func ReadFull(r io.Reader, p []byte) (n int, err error) {
-	for n < len(p) && err == nil {
-		var got int
-		got, err = r.Read(p[n:])
+	for n < len(p) {
+		got, err := r.Read(p[n:])
 		n += got
+		if err == io.EOF {
+			break
+		}
+		if err != nil {
+			return n, err
+		}
 	}
-	if err == io.EOF {
-		err = nil
-	}
-	return n, err
+	return n, nil
 }
 
 // ReadUpTo appends to buf until it is size long or the input ends. The buffer
 // grows as data arrives, so size may be a mere claim.
 func ReadUpTo(r io.Reader, buf []byte, size int) ([]byte, error) {
+	const firstStep = 1 << 20
 	for len(buf) < size {
-		buf = slices.Grow(buf, min(size-len(buf), max(3*len(buf), 1<<20)))
+		step := max(3*len(buf), firstStep)
+		buf = slices.Grow(buf, min(step, size-len(buf)))
 		room := buf[len(buf):min(size, cap(buf))]
 		n, err := ReadFull(r, room)
 		buf = buf[:len(buf)+n]
@@ -50,19 +54,23 @@ func ReadAt(r io.ReaderAt, p []byte, offset int64) error {
 		return nil
 	}
 	n, err := r.ReadAt(p, offset)
-	switch {
-	case n == len(p) && (err == nil || err == io.EOF):
-		return nil
-	case err == nil || err == io.EOF:
+	if err != nil && err != io.EOF {
+		return err
+	}
+	if n != len(p) {
 		return ErrChanged
 	}
-	return err
+	return nil
 }
 
 // Tail returns up to n last bytes of an input of the given size, or nil if it cannot.
 func Tail(r io.ReaderAt, size int64, n int) []byte {
-	tail := make([]byte, max(min(size, int64(n)), 0))
-	if len(tail) == 0 || ReadAt(r, tail, size-int64(len(tail))) != nil {
+	length := min(size, int64(n))
+	if length <= 0 {
+		return nil
+	}
+	tail := make([]byte, length)
+	if err := ReadAt(r, tail, size-length); err != nil {
 		return nil
 	}
 	return tail
