@@ -9,6 +9,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"testing"
+	"testing/iotest"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
@@ -27,26 +28,37 @@ func TestNoiseIsStoredUnlessItRepeats(t *testing.T) {
 			t.Errorf("%s tries to compress noise", method)
 		}
 		var packed format.Fields
-		if err := p.Pack(&packed, method, bytes.Repeat(noise, 3), Hints{}); err != nil || len(packed) > 110_000 {
+		err := p.Pack(&packed, method, bytes.Repeat(noise, 3), Hints{})
+		if err != nil || len(packed) > 110_000 {
 			t.Errorf("%s packs repeated noise into %d bytes: %v", method, len(packed), err)
 		}
 	}
 }
 
-func wrapped() map[string][]byte {
+// wrapped returns text as each of several programs packs it.
+func wrapped(t testing.TB) map[string][]byte {
 	files := map[string][]byte{}
-	for name, open := range map[string]func(io.Writer) (io.WriteCloser, error){
-		"gzip": func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
-		"xz":   func(w io.Writer) (io.WriteCloser, error) { return xz.WriterConfig{DictCap: 4096}.NewWriter(w) },
-		"zstd": func(w io.Writer) (io.WriteCloser, error) { return zstd.NewWriter(w) },
-	} {
+	for _, program := range []string{"gzip", "xz", "zstd"} {
 		var out bytes.Buffer
-		w, _ := open(&out)
+		w, err := newWrappingWriter(&out, program)
+		if err != nil {
+			t.Fatal(err)
+		}
 		w.Write(text)
 		w.Close()
-		files[name] = out.Bytes()
+		files[program] = out.Bytes()
 	}
 	return files
+}
+
+func newWrappingWriter(w io.Writer, program string) (io.WriteCloser, error) {
+	switch program {
+	case "gzip":
+		return gzip.NewWriter(w), nil
+	case "xz":
+		return xz.WriterConfig{DictCap: 4096}.NewWriter(w)
+	}
+	return zstd.NewWriter(w)
 }
 
 func unwrapAll(file []byte) ([]byte, error) {
@@ -58,11 +70,12 @@ func unwrapAll(file []byte) ([]byte, error) {
 }
 
 func TestUnwrapNoticesEveryCut(t *testing.T) {
-	for name, file := range wrapped() {
+	for name, file := range wrapped(t) {
 		if got, err := unwrapAll(file); err != nil || !bytes.Equal(got, text) {
 			t.Errorf("%s: %v", name, err)
 		}
-		for at := 6; at < len(file); at++ {
+		const longestMagic = 6
+		for at := longestMagic; at < len(file); at++ {
 			if _, err := unwrapAll(file[:at]); !errors.Is(err, format.ErrTruncated) {
 				t.Errorf("%s cut at %d of %d: %v", name, at, len(file), err)
 			}
@@ -71,37 +84,105 @@ func TestUnwrapNoticesEveryCut(t *testing.T) {
 }
 
 func TestUnwrapLimitsTheWindow(t *testing.T) {
-	hugeXZ := wrapped()["xz"]
+	hugeXZ := wrapped(t)["xz"]
 	header := hugeXZ[12:24]
 	header[4] = 38 // a dictionary of 2 GiB
 	binary.LittleEndian.PutUint32(header[8:], crc32.ChecksumIEEE(header[:8]))
-	for name, file := range map[string][]byte{"xz": hugeXZ, "zstd": []byte("\x28\xb5\x2f\xfd\x00\xa8\x09\x00\x00x")} {
+	hugeZstd := []byte("\x28\xb5\x2f\xfd\x00\xa8\x09\x00\x00x") // a window of 2 GiB
+
+	for name, file := range map[string][]byte{"xz": hugeXZ, "zstd": hugeZstd} {
 		if _, err := unwrapAll(file); !errors.Is(err, format.ErrLimit) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
 }
 
+func TestUnwrapDoesNotBlameTheDataForAFailedRead(t *testing.T) {
+	errDisk := errors.New("disk failure")
+	for name, file := range wrapped(t) {
+		r, err := Unwrap(io.MultiReader(bytes.NewReader(file[:len(file)-1]), iotest.ErrReader(errDisk)))
+		if err == nil {
+			_, err = io.ReadAll(r)
+		}
+		if !errors.Is(err, errDisk) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestUnknownMethod(t *testing.T) {
+	if Method("lz4").Validate() == nil || Best.Validate() != nil {
+		t.Error("Validate does not tell known methods from unknown ones")
+	}
+}
+
+func packedText(t *testing.T, method Method) Stream {
+	var packer Packer
+	var fields format.Fields
+	if err := packer.Pack(&fields, method, text, Hints{}); err != nil {
+		t.Fatal(err)
+	}
+	return ParseStream(format.NewParser(fields))
+}
+
+func TestMalformedStreams(t *testing.T) {
+	tests := []struct {
+		name  string
+		spoil func(*Stream)
+		want  error
+	}{
+		{"sound", func(*Stream) {}, nil},
+		{"an unknown encoding", func(s *Stream) { s.encoding = zstdWithDictionary + 1 }, format.ErrTooNew},
+		{"too large", func(s *Stream) { s.size = format.MaxFrameSize + 1 }, format.ErrLimit},
+		{"longer than it says", func(s *Stream) { s.size-- }, format.ErrDamaged},
+		{"shorter than it says", func(s *Stream) { s.size++ }, format.ErrDamaged},
+		{"without its last byte", func(s *Stream) { s.packed = s.packed[:len(s.packed)-1] }, format.ErrDamaged},
+	}
+	for _, method := range []Method{Zstd, XZ} {
+		sound := packedText(t, method)
+		for _, test := range tests {
+			s := sound
+			test.spoil(&s)
+			var fields format.Fields
+			s.appendTo(&fields)
+
+			var u Unpacker
+			p := format.NewParser(fields)
+			u.Next(p)
+			if !errors.Is(p.Err(), test.want) {
+				t.Errorf("%s, %s: %v, want %v", method, test.name, p.Err(), test.want)
+			}
+		}
+	}
+}
+
+func hasKind(err error) bool {
+	return errors.Is(err, format.ErrTruncated) || errors.Is(err, format.ErrDamaged) || errors.Is(err, format.ErrLimit)
+}
+
 func FuzzStreams(f *testing.F) {
-	for _, file := range wrapped() {
+	for _, file := range wrapped(f) {
 		f.Add(file)
 	}
 	for _, method := range []Method{Zstd, XZ, Best, None} {
+		var packer Packer
 		var packed format.Fields
-		new(Packer).Pack(&packed, method, text[:300], Hints{Dictionary: text})
+		packer.Pack(&packed, method, text[:300], Hints{Dictionary: text})
 		f.Add([]byte(packed))
 	}
 	var u Unpacker
 	var buf []byte
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if _, err := unwrapAll(data); err != nil && !errors.Is(err, format.ErrTruncated) && !errors.Is(err, format.ErrDamaged) && !errors.Is(err, format.ErrLimit) {
+		if _, err := unwrapAll(data); err != nil && !hasKind(err) {
 			t.Fatalf("an error of no kind: %v", err)
 		}
 		p := format.NewParser(data)
-		if s := ParseStream(p); p.Err() == nil {
-			if raw, err := u.Unpack(&buf, s, text); err == nil && len(raw) != s.Size() {
-				t.Fatalf("%d bytes, where %d are declared", len(raw), s.Size())
-			}
+		s := ParseStream(p)
+		if p.Err() != nil {
+			return
+		}
+		if raw, err := u.Unpack(&buf, s, text); err == nil && len(raw) != s.Size() {
+			t.Fatalf("%d bytes, where %d are declared", len(raw), s.Size())
 		}
 	})
 }

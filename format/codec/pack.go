@@ -1,10 +1,7 @@
-// Package codec compresses the streams inside rd's frames, and opens whole files
-// that were packed by another program.
 package codec
 
 import (
 	"bytes"
-	"fmt"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz/lzma"
@@ -12,33 +9,10 @@ import (
 	"rd/format"
 )
 
-// A Method is a choice of compression.
-type Method string
-
-// The methods.
 const (
-	Zstd Method = "zstd"
-	XZ   Method = "xz"
-	Best Method = "best" // whichever is smallest, stream by stream
-	None Method = "none"
-)
-
-// Validate returns an error unless m is one of the constants.
-func (m Method) Validate() error {
-	if m != Zstd && m != XZ && m != Best && m != None {
-		return fmt.Errorf("unknown compression %q: use %s, %s, %s or %s", m, Zstd, XZ, Best, None)
-	}
-	return nil
-}
-
-// An encoding is the first field of a packed stream.
-type encoding int64
-
-const (
-	stored encoding = iota
-	zstdFrame
-	lzma2
-	zstdWithDictionary
+	zstdWindow           = 8 << 20
+	zstdDictionaryWindow = 16 << 20
+	minLZMAWriterWindow  = 128 << 10
 )
 
 // Hints tune the packing of one stream.
@@ -51,92 +25,129 @@ type Hints struct {
 
 // A Packer compresses streams for one goroutine. The zero value is ready for use.
 type Packer struct {
-	encoders      [zstd.SpeedBestCompression + 1]*zstd.Encoder
-	primed        *zstd.Encoder
-	trial, winner []byte
+	encoders [zstd.SpeedBestCompression + 1]*zstd.Encoder // by level
+	// An encoder is rebuilt whenever it gains or loses a dictionary, so that has its own.
+	dictionaryEncoder *zstd.Encoder
+
+	trial  []byte // the output of the latest attempt
+	winner []byte // the smallest output so far
 }
 
 // Pack appends raw to dst as a stream that [Unpacker.Unpack] reads.
 func (p *Packer) Pack(dst *format.Fields, method Method, raw []byte, hints Hints) error {
-	chosen, packed := stored, raw
-	for _, try := range p.plan(method, raw, hints) {
-		var err error
-		if p.trial, err = try.pack(p.trial[:0], raw); err != nil {
+	best := Stream{encoding: stored, size: len(raw), packed: raw}
+	for _, a := range p.plan(method, raw, hints) {
+		if err := p.try(a, raw, hints.Dictionary); err != nil {
 			return err
 		}
-		if len(p.trial) < len(packed) {
+		if len(p.trial) < len(best.packed) {
 			p.trial, p.winner = p.winner, p.trial
-			chosen, packed = try.encoding, p.winner
+			best.encoding = a.encoding
+			best.packed = p.winner
 		}
 	}
-	dst.Uint(int64(chosen))
-	dst.Uint(int64(len(raw)))
-	if chosen != stored {
-		dst.Uint(int64(len(packed)))
-	}
-	dst.Raw(packed)
+	best.appendTo(dst)
 	return nil
 }
 
-type attempt struct {
-	encoding encoding
-	pack     func(dst, raw []byte) ([]byte, error)
+// appendTo writes what [ParseStream] reads.
+func (s Stream) appendTo(dst *format.Fields) {
+	dst.Uint(int64(s.encoding))
+	dst.Uint(int64(s.size))
+	if s.encoding != stored {
+		dst.Uint(int64(len(s.packed)))
+	}
+	dst.Raw(s.packed)
 }
 
+// An attempt is one way to compress a stream.
+type attempt struct {
+	encoding encoding
+	level    zstd.EncoderLevel // for zstdFrame
+}
+
+var (
+	fastestZstd    = attempt{encoding: zstdFrame, level: zstd.SpeedFastest}
+	defaultZstd    = attempt{encoding: zstdFrame, level: zstd.SpeedDefault}
+	betterZstd     = attempt{encoding: zstdFrame, level: zstd.SpeedBetterCompression}
+	bestZstd       = attempt{encoding: zstdFrame, level: zstd.SpeedBestCompression}
+	dictionaryZstd = attempt{encoding: zstdWithDictionary}
+	plainLZMA2     = attempt{encoding: lzma2}
+)
+
+// plan returns the attempts that are worth making. Of two that tie, the first wins.
 func (p *Packer) plan(method Method, raw []byte, hints Hints) []attempt {
 	const tooShortToShrink = 24
-	xz := attempt{lzma2, packLZMA2}
 	switch {
 	case method == None || len(raw) < tooShortToShrink || p.incompressible(raw):
 		return nil
 	case method == XZ:
-		return []attempt{xz}
+		return []attempt{plainLZMA2}
 	case method == Best && len(hints.Dictionary) > 0:
-		return []attempt{p.primedZstd(hints.Dictionary), p.zstd(zstd.SpeedBetterCompression), xz}
+		return []attempt{dictionaryZstd, betterZstd, plainLZMA2}
 	case method == Best:
-		return []attempt{p.zstd(zstd.SpeedBestCompression), p.zstd(zstd.SpeedBetterCompression), xz}
+		return []attempt{bestZstd, betterZstd, plainLZMA2}
 	case hints.Thorough:
-		return []attempt{p.zstd(zstd.SpeedBetterCompression)}
+		return []attempt{betterZstd}
 	}
-	return []attempt{p.zstd(zstd.SpeedDefault)}
+	return []attempt{defaultZstd}
+}
+
+// try compresses raw into p.trial.
+func (p *Packer) try(a attempt, raw, dictionary []byte) error {
+	var err error
+	switch a.encoding {
+	case zstdFrame:
+		p.trial, err = p.packZstd(p.trial[:0], raw, a.level)
+	case zstdWithDictionary:
+		p.trial, err = p.packZstdWithDictionary(p.trial[:0], raw, dictionary)
+	case lzma2:
+		p.trial, err = packLZMA2(p.trial[:0], raw)
+	}
+	return err
 }
 
 func newZstdEncoder(level zstd.EncoderLevel, window int) (*zstd.Encoder, error) {
-	// The frame around the stream has a checksum already.
-	return zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderCRC(false),
-		zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(window), zstd.WithLowerEncoderMem(true))
+	return zstd.NewWriter(nil,
+		zstd.WithEncoderLevel(level),
+		zstd.WithEncoderCRC(false), // the frame around the stream has a checksum already
+		zstd.WithEncoderConcurrency(1),
+		zstd.WithWindowSize(window),
+		zstd.WithLowerEncoderMem(true),
+	)
 }
 
-func (p *Packer) zstd(level zstd.EncoderLevel) attempt {
-	return attempt{zstdFrame, func(dst, raw []byte) (_ []byte, err error) {
-		if p.encoders[level] == nil {
-			if p.encoders[level], err = newZstdEncoder(level, 8<<20); err != nil {
-				return nil, err
-			}
+func (p *Packer) packZstd(dst, raw []byte, level zstd.EncoderLevel) ([]byte, error) {
+	if p.encoders[level] == nil {
+		encoder, err := newZstdEncoder(level, zstdWindow)
+		if err != nil {
+			return nil, err
 		}
-		return p.encoders[level].EncodeAll(raw, dst), nil
-	}}
+		p.encoders[level] = encoder
+	}
+	return p.encoders[level].EncodeAll(raw, dst), nil
 }
 
-// primedZstd has an encoder of its own, since one is rebuilt whenever it gains
-// or loses a dictionary.
-func (p *Packer) primedZstd(dictionary []byte) attempt {
-	return attempt{zstdWithDictionary, func(dst, raw []byte) (_ []byte, err error) {
-		if p.primed == nil {
-			if p.primed, err = newZstdEncoder(zstd.SpeedBestCompression, 16<<20); err != nil {
-				return nil, err
-			}
-		}
-		out := bytes.NewBuffer(dst)
-		if err := p.primed.ResetWithOptions(out, zstd.WithEncoderDictRaw(0, dictionary)); err != nil {
+func (p *Packer) packZstdWithDictionary(dst, raw, dictionary []byte) ([]byte, error) {
+	if p.dictionaryEncoder == nil {
+		encoder, err := newZstdEncoder(zstd.SpeedBestCompression, zstdDictionaryWindow)
+		if err != nil {
 			return nil, err
 		}
-		if _, err := p.primed.Write(raw); err != nil {
-			return nil, err
-		}
-		err = p.primed.Close()
-		return out.Bytes(), err
-	}}
+		p.dictionaryEncoder = encoder
+	}
+	w := p.dictionaryEncoder
+	out := bytes.NewBuffer(dst)
+	if err := w.ResetWithOptions(out, zstd.WithEncoderDictRaw(0, dictionary)); err != nil {
+		return nil, err
+	}
+	if _, err := w.Write(raw); err != nil {
+		return nil, err
+	}
+	if err := w.Close(); err != nil {
+		return nil, err
+	}
+	return out.Bytes(), nil
 }
 
 // lzmaWindow returns the dictionary size for a stream: it need not be stored.
@@ -144,15 +155,18 @@ func lzmaWindow(rawSize int) int { return max(rawSize, lzma.MinDictCap) }
 
 func packLZMA2(dst, raw []byte) ([]byte, error) {
 	out := bytes.NewBuffer(dst)
-	w, err := lzma.Writer2Config{DictCap: max(lzmaWindow(len(raw)), 1<<17)}.NewWriter2(out)
+	config := lzma.Writer2Config{DictCap: max(lzmaWindow(len(raw)), minLZMAWriterWindow)}
+	w, err := config.NewWriter2(out)
 	if err != nil {
 		return nil, err
 	}
 	if _, err := w.Write(raw); err != nil {
 		return nil, err
 	}
-	err = w.Close()
-	return out.Bytes(), err
+	if err := w.Close(); err != nil {
+		return nil, err
+	}
+	return out.Bytes(), nil
 }
 
 // incompressible reports whether raw is noise. Evenly spread bytes may still
@@ -161,24 +175,31 @@ func (p *Packer) incompressible(raw []byte) bool {
 	if !evenlySpread(raw) {
 		return false
 	}
-	var err error
-	p.trial, err = p.zstd(zstd.SpeedFastest).pack(p.trial[:0], raw)
-	return err == nil && len(p.trial) >= len(raw)
+	if err := p.try(fastestZstd, raw, nil); err != nil {
+		return false
+	}
+	return len(p.trial) >= len(raw)
 }
 
 // evenlySpread tests a sample of raw, in integers so that every processor agrees.
 func evenlySpread(raw []byte) bool {
-	const stride = 61
-	if len(raw) < 1024*stride {
+	const (
+		stride     = 61
+		minSamples = 1024
+		// In noise, one pair of bytes in 256 is equal. A little more is let pass.
+		pairsPerEqualPair = 240
+	)
+	if len(raw) < minSamples*stride {
 		return false
 	}
 	var counts [256]int64
 	for i := 0; i < len(raw); i += stride {
 		counts[raw[i]]++
 	}
-	var total, pairs int64
+	var samples, equalPairs int64
 	for _, n := range counts {
-		total, pairs = total+n, pairs+n*(n-1)
+		samples += n
+		equalPairs += n * (n - 1)
 	}
-	return pairs*240 < total*total // one pair in 256 is equal in noise
+	return equalPairs*pairsPerEqualPair < samples*samples
 }

@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 	"io"
+	"math"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz/lzma"
@@ -19,16 +20,17 @@ type Stream struct {
 
 // ParseStream reads what [Packer.Pack] wrote, without unpacking it.
 func ParseStream(p *format.Parser) Stream {
-	s := Stream{encoding: encoding(p.Uint("an encoding", 255))}
+	var s Stream
+	s.encoding = encoding(p.Uint("an encoding", math.MaxUint8))
 	if s.encoding > zstdWithDictionary {
 		p.Fail(format.Errorf(format.ErrTooNew, "uses compression method %d, which this rd does not know", s.encoding))
 	}
 	s.size = int(p.Uint("a stream's size", format.MaxFrameSize))
-	if s.encoding == stored {
-		s.packed = p.Raw(s.size)
-	} else {
-		s.packed = p.Raw(int(p.Uint("a stream's size", format.MaxFrameSize)))
+	packedSize := s.size
+	if s.encoding != stored {
+		packedSize = int(p.Uint("a stream's size", format.MaxFrameSize))
 	}
+	s.packed = p.Raw(packedSize)
 	return s
 }
 
@@ -55,7 +57,7 @@ func (u *Unpacker) Unpack(buf *[]byte, s Stream, dictionary []byte) ([]byte, err
 	var raw []byte
 	var err error
 	if s.encoding == lzma2 {
-		raw, err = unpackLZMA2((*buf)[:s.size+1], s)
+		raw, err = unpackLZMA2((*buf)[:s.size+1], s) // one more, to see a stream that is too long
 	} else {
 		raw, err = u.unpackZstd((*buf)[:0:s.size+slack], s, dictionary)
 	}
@@ -71,18 +73,28 @@ func (u *Unpacker) Next(p *format.Parser) *format.Parser {
 	if p.Err() != nil {
 		return format.NewParser(nil)
 	}
-	raw, err := u.Unpack(new([]byte), s, nil)
+	var buf []byte
+	raw, err := u.Unpack(&buf, s, nil)
 	p.Fail(err)
 	return format.NewParser(raw)
 }
 
-func (u *Unpacker) unpackZstd(dst []byte, s Stream, dictionary []byte) (_ []byte, err error) {
+func newZstdDecoder() (*zstd.Decoder, error) {
+	return zstd.NewReader(nil,
+		zstd.WithDecoderConcurrency(1),
+		zstd.WithDecodeAllCapLimit(true),
+		zstd.WithDecoderMaxMemory(format.MaxWindow),
+		zstd.WithDecoderMaxWindow(format.MaxWindow),
+	)
+}
+
+func (u *Unpacker) unpackZstd(dst []byte, s Stream, dictionary []byte) ([]byte, error) {
 	if u.decoder == nil {
-		u.decoder, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true),
-			zstd.WithDecoderMaxMemory(format.MaxWindow), zstd.WithDecoderMaxWindow(format.MaxWindow))
+		decoder, err := newZstdDecoder()
 		if err != nil {
 			return nil, err
 		}
+		u.decoder = decoder
 	}
 	option := zstd.WithDecoderDictDelete()
 	if s.NeedsDictionary() {
@@ -95,13 +107,17 @@ func (u *Unpacker) unpackZstd(dst []byte, s Stream, dictionary []byte) (_ []byte
 }
 
 func unpackLZMA2(dst []byte, s Stream) ([]byte, error) {
-	r, err := lzma.Reader2Config{DictCap: lzmaWindow(s.size)}.NewReader2(bytes.NewReader(s.packed))
+	config := lzma.Reader2Config{DictCap: lzmaWindow(s.size)}
+	r, err := config.NewReader2(bytes.NewReader(s.packed))
 	if err != nil {
 		return nil, err
 	}
 	n, err := format.ReadFull(r, dst)
-	if err == nil && !r.EOS() {
-		err = io.ErrUnexpectedEOF
+	if err != nil {
+		return nil, err
 	}
-	return dst[:n], err
+	if !r.EOS() {
+		return nil, io.ErrUnexpectedEOF
+	}
+	return dst[:n], nil
 }

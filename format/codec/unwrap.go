@@ -14,18 +14,28 @@ import (
 	"rd/format"
 )
 
+// A wrapper is a program that packs whole files.
 type wrapper struct {
-	name, magic string
-	open        func(io.Reader) (io.Reader, error)
+	name  string
+	magic string
+	open  func(io.Reader) (io.Reader, error)
 }
 
 var wrappers = []wrapper{
-	{"gzip", "\x1f\x8b\x08", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
-	{"bzip2", "BZh", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
+	{name: "gzip", magic: "\x1f\x8b\x08", open: openGzip},
+	{name: "bzip2", magic: "BZh", open: openBzip2},
+	{name: "xz", magic: "\xfd7zXZ\x00", open: openXZ},
+	{name: "zstd", magic: "\x28\xb5\x2f\xfd", open: openZstd},
+	{name: "zstd", magic: "\x50\x2a\x4d\x18", open: openZstd}, // pzstd opens with a skippable frame
+}
+
+func openGzip(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }
+
+func openBzip2(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }
+
+func openXZ(r io.Reader) (io.Reader, error) {
 	// Unlike ulikunitz/xz, this reader caps the dictionary and notices every cut.
-	{"xz", "\xfd7zXZ\x00", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r, format.MaxWindow) }},
-	{"zstd", "\x28\xb5\x2f\xfd", openZstd},
-	{"zstd", "\x50\x2a\x4d\x18", openZstd}, // pzstd opens with a skippable frame
+	return xz.NewReader(r, format.MaxWindow)
 }
 
 func openZstd(r io.Reader) (io.Reader, error) {
@@ -63,7 +73,8 @@ func Unwrap(r io.Reader) (*bufio.Reader, error) {
 		return buffered, nil
 	}
 	u := &unwrapper{name: w.name, source: watchedReader{r: buffered}}
-	if u.content, err = w.open(&u.source); err != nil {
+	u.content, err = w.open(&u.source)
+	if err != nil {
 		return nil, u.classify(err)
 	}
 	return bufio.NewReaderSize(u, bufferSize), nil
@@ -78,10 +89,11 @@ type unwrapper struct {
 
 func (u *unwrapper) Read(p []byte) (int, error) {
 	n, err := u.content.Read(p)
-	if err != nil && (err != io.EOF || u.source.failure != nil) {
-		err = u.classify(err)
+	endedCleanly := err == io.EOF && u.source.failure == nil
+	if err == nil || endedCleanly {
+		return n, err
 	}
-	return n, err
+	return n, u.classify(err)
 }
 
 func (u *unwrapper) classify(err error) error {
@@ -90,8 +102,11 @@ func (u *unwrapper) classify(err error) error {
 		return u.source.failure
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF), errors.Is(err, xz.ErrBuf):
 		return format.Errorf(format.ErrTruncated, "its %s data is cut short", u.name)
-	case errors.Is(err, xz.ErrMemlimit), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return format.Errorf(format.ErrLimit, "its %s window is past the limit of %d MiB: unpack it first", u.name, format.MaxWindow>>20)
+	case errors.Is(err, xz.ErrMemlimit),
+		errors.Is(err, zstd.ErrWindowSizeExceeded),
+		errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return format.Errorf(format.ErrLimit,
+			"its %s window is past the limit of %d MiB: unpack it first", u.name, format.MaxWindow>>20)
 	}
 	return format.Damagedf("its %s data is invalid (%v)", u.name, err)
 }
