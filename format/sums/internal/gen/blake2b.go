@@ -22,93 +22,169 @@ var sigma = [10][16]int{
 	{10, 2, 8, 4, 7, 6, 1, 5, 15, 11, 9, 14, 3, 12, 13, 0},
 }
 
+const (
+	blakeChunk      = 128 // bytes
+	blakeChunkWords = blakeChunk / 8
+	blakeRounds     = 12
+	// spilledWords of the working state stay on the stack with AVX2, which has too few registers.
+	spilledWords = 4
+)
+
+// A blakeKernel is where the kernel keeps its values.
+type blakeKernel struct {
+	isa
+	state    operand.Mem
+	inputs   operand.Mem
+	iv       operand.Mem
+	counter  reg.Register
+	stack    operand.Mem         // the current chunk of every input, transposed, then the spilled words
+	shuffles map[int]operand.Mem // for AVX2, by the number of bits that each rotates by
+	working  [16]operand.Op
+}
+
 // blake2b compresses size bytes of each input. The lower half of the working
 // state starts from iv, which holds the final flag; counter is the count of
 // bytes at the end of the first 128.
 func blake2b(v isa) {
-	function("blake2b"+v.name, "func(state *[8][8]uint64, inputs *[32]*byte, size int, iv *[8]uint64, counter uint64)")
-	state, inputs, iv, counter := pointer("state"), pointer("inputs"), pointer("iv"), param("counter")
-	stack := v.scratch(20)
-	slot := func(i int) operand.Mem { return stack.Offset(i * v.bytes) }
-	rotate := rotateRight(v)
-
-	loop(param("size"), 128, func(offset reg.Register) {
-		for skip := 0; skip < 128; skip += v.bytes {
-			v.transpose(inputs, offset, skip, 8, func(i int) operand.Mem { return slot(skip/8 + i) })
+	function("blake2b"+v.name,
+		"func(state *[8][8]uint64, inputs *[32]*byte, size int, iv *[8]uint64, counter uint64)")
+	k := blakeKernel{isa: v}
+	k.state = pointer("state")
+	k.inputs = pointer("inputs")
+	k.iv = pointer("iv")
+	k.counter = param("counter")
+	k.stack = v.scratch(blakeChunkWords + spilledWords)
+	if !v.wide() {
+		k.shuffles = rotationShuffles()
+	}
+	loop(param("size"), blakeChunk, func(offset reg.Register) {
+		k.loadMessage(offset)
+		k.loadState(offset)
+		for round := range blakeRounds {
+			k.round(sigma[round%len(sigma)])
 		}
-		var s [16]operand.Op
-		for i := range 8 {
-			r := v.vec()
-			if i == 4 {
-				mixed, x := build.GP64(), build.XMM()
-				build.LEAQ(operand.Mem{Base: counter, Index: offset, Scale: 1}, mixed)
-				build.XORQ(iv.Offset(8*i), mixed)
-				build.VMOVQ(mixed, x)
-				build.VPBROADCASTQ(x, r)
-			} else {
-				build.VPBROADCASTQ(iv.Offset(8*i), r)
-			}
-			s[i], s[8+i] = v.load(state.Offset(64*i)), r
-			if i < 4 && !v.wide() { // AVX2 has too few registers for the whole state
-				s[8+i] = slot(16 + i)
-				v.move(r, s[8+i])
-			}
-		}
-		for round := range 12 {
-			for g := range 8 {
-				turn := g / 4 // columns, then diagonals
-				a, b, c, d := s[g%4], s[4+(g+turn)%4], s[8+(g+2*turn)%4], s[12+(g+3*turn)%4]
-				home := c
-				if operand.IsMem(home) {
-					c = v.load(home)
-				}
-				for half, bits := range [2][2]int{{32, 24}, {16, 63}} {
-					build.VPADDQ(slot(sigma[round%10][2*g+half]), a, a)
-					build.VPADDQ(b, a, a)
-					v.xor(a, d, d)
-					rotate(d, bits[0])
-					build.VPADDQ(d, c, c)
-					v.xor(c, b, b)
-					rotate(b, bits[1])
-				}
-				if operand.IsMem(home) {
-					v.move(c, home)
-				}
-			}
-		}
-		for i := range 8 {
-			v.xor(s[8+i], s[i], s[i])
-			v.xor(state.Offset(64*i), s[i], s[i])
-			v.move(s[i], state.Offset(64*i))
-		}
+		k.foldIntoState()
 	})
 	leave()
 }
 
-// rotateRight returns an emitter of the four rotations that BLAKE2b uses.
-func rotateRight(v isa) func(r operand.Op, bits int) {
-	if v.wide() {
-		return func(r operand.Op, bits int) { build.VPRORQ(imm(bits), r, r) }
+func (k *blakeKernel) stackWord(i int) operand.Mem { return k.stack.Offset(i * k.bytes) }
+
+func (k *blakeKernel) stateWord(i int) operand.Mem {
+	const rowSize = 8 * 8
+	return k.state.Offset(rowSize * i)
+}
+
+func (k *blakeKernel) loadMessage(offset reg.Register) {
+	for skip := 0; skip < blakeChunk; skip += k.bytes {
+		k.transpose(k.inputs, offset, skip, 8, func(i int) operand.Mem {
+			return k.stackWord(skip/8 + i)
+		})
 	}
+}
+
+func (k *blakeKernel) loadState(offset reg.Register) {
+	for i := range 8 {
+		iv := k.loadIV(i, offset)
+		k.working[i] = k.load(k.stateWord(i))
+		k.working[8+i] = iv
+		if i < spilledWords && !k.wide() {
+			k.working[8+i] = k.stackWord(blakeChunkWords + i)
+			k.move(iv, k.working[8+i])
+		}
+	}
+}
+
+// loadIV returns word i of the IV in every lane. One word has the count of bytes mixed in.
+func (k *blakeKernel) loadIV(i int, offset reg.Register) vec {
+	const counterWord = 4
+	r := k.vec()
+	if i != counterWord {
+		build.VPBROADCASTQ(k.iv.Offset(8*i), r)
+		return r
+	}
+	mixed := build.GP64()
+	x := build.XMM()
+	build.LEAQ(operand.Mem{Base: k.counter, Index: offset, Scale: 1}, mixed)
+	build.XORQ(k.iv.Offset(8*i), mixed)
+	build.VMOVQ(mixed, x)
+	build.VPBROADCASTQ(x, r)
+	return r
+}
+
+// round mixes the columns of the working state, and then its diagonals.
+func (k *blakeKernel) round(order [16]int) {
+	for i := range 8 {
+		slant := i / 4
+		a := k.working[i%4]
+		b := k.working[4+(i+slant)%4]
+		c := k.working[8+(i+2*slant)%4]
+		d := k.working[12+(i+3*slant)%4]
+		x := k.stackWord(order[2*i])
+		y := k.stackWord(order[2*i+1])
+		if !operand.IsMem(c) {
+			k.mix(a, b, c, d, x, y)
+			continue
+		}
+		loaded := k.load(c)
+		k.mix(a, b, loaded, d, x, y)
+		k.move(loaded, c)
+	}
+}
+
+// mix is the function G of RFC 7693.
+func (k *blakeKernel) mix(a, b, c, d, x, y operand.Op) {
+	k.mixHalf(a, b, c, d, x, 32, 24)
+	k.mixHalf(a, b, c, d, y, 16, 63)
+}
+
+func (k *blakeKernel) mixHalf(a, b, c, d, word operand.Op, dBits, bBits int) {
+	build.VPADDQ(word, a, a)
+	build.VPADDQ(b, a, a)
+	k.xor(a, d, d)
+	k.rotateRight(d, dBits)
+	build.VPADDQ(d, c, c)
+	k.xor(c, b, b)
+	k.rotateRight(b, bBits)
+}
+
+func (k *blakeKernel) foldIntoState() {
+	for i, r := range k.working[:8] {
+		k.xor(k.working[8+i], r, r)
+		k.xor(k.stateWord(i), r, r)
+		k.move(r, k.stateWord(i))
+	}
+}
+
+// rotateRight emits one of the four rotations that BLAKE2b uses.
+func (k *blakeKernel) rotateRight(r operand.Op, bits int) {
+	switch {
+	case k.wide():
+		build.VPRORQ(imm(bits), r, r)
+	case bits == 63:
+		top := k.vec()
+		build.VPSRLQ(imm(63), r, top)
+		build.VPADDQ(r, r, r)
+		build.VPOR(top, r, r)
+	default:
+		build.VPSHUFB(k.shuffles[bits], r, r)
+	}
+}
+
+// rotationShuffles emits the tables with which VPSHUFB rotates words by whole bytes.
+func rotationShuffles() map[int]operand.Mem {
 	shuffles := map[int]operand.Mem{}
 	for _, bits := range []int{16, 24, 32} {
 		shuffles[bits] = build.GLOBL(fmt.Sprint("rotate", bits), build.RODATA|build.NOPTR)
 		for word := range 4 {
+			startInCell := word % 2 * 8
 			var order uint64
 			for i := range 8 {
-				order |= uint64(word%2*8+(i+bits/8)%8) << (8 * i)
+				source := startInCell + (i+bits/8)%8
+				order |= uint64(source) << (8 * i)
 			}
 			build.DATA(8*word, operand.U64(order))
 		}
 	}
-	return func(r operand.Op, bits int) {
-		if bits != 63 {
-			build.VPSHUFB(shuffles[bits], r, r)
-			return
-		}
-		top := v.vec()
-		build.VPSRLQ(imm(63), r, top)
-		build.VPADDQ(r, r, r)
-		build.VPOR(top, r, r)
-	}
+	return shuffles
 }

@@ -14,9 +14,18 @@ type isa struct {
 	bytes int // in a vector
 }
 
-func (v isa) wide() bool { return v.bytes == 64 }
+var (
+	avx2   = isa{name: "AVX2", bytes: 32}
+	avx512 = isa{name: "AVX512", bytes: 64}
+)
+
+// wide reports whether v is AVX-512.
+func (v isa) wide() bool { return v == avx512 }
+
+// words returns the number of 32-bit words in a vector.
 func (v isa) words() int { return v.bytes / 4 }
 
+// vec returns a fresh register.
 func (v isa) vec() vec {
 	if v.wide() {
 		return build.ZMM()
@@ -24,21 +33,28 @@ func (v isa) vec() vec {
 	return build.YMM()
 }
 
-// pick emits the AVX2 or the AVX-512 spelling of one instruction.
-func (v isa) pick(avx2, avx512 func(...operand.Op), ops ...operand.Op) {
+func (v isa) move(from, to operand.Op) {
 	if v.wide() {
-		avx512(ops...)
+		build.VMOVDQU32(from, to)
 	} else {
-		avx2(ops...)
+		build.VMOVDQU(from, to)
 	}
 }
 
-func (v isa) move(from, to operand.Op) {
-	v.pick(func(o ...operand.Op) { build.VMOVDQU(o[0], o[1]) }, build.VMOVDQU32, from, to)
+func (v isa) xor(a, b, to operand.Op) {
+	if v.wide() {
+		build.VPXORD(a, b, to)
+	} else {
+		build.VPXOR(a, b, to)
+	}
 }
 
-func (v isa) xor(a, b, to operand.Op) {
-	v.pick(func(o ...operand.Op) { build.VPXOR(o[0], o[1], o[2]) }, build.VPXORD, a, b, to)
+func (v isa) and(a, b, to operand.Op) {
+	if v.wide() {
+		build.VPANDD(a, b, to)
+	} else {
+		build.VPAND(a, b, to)
+	}
 }
 
 func (v isa) load(from operand.Op) vec {
@@ -54,7 +70,8 @@ func (v isa) zero() vec {
 }
 
 func (v isa) broadcast(word reg.Register) vec {
-	x, r := build.XMM(), v.vec()
+	x := build.XMM()
+	r := v.vec()
 	build.VMOVD(word, x)
 	build.VPBROADCASTD(x, r)
 	return r
@@ -64,6 +81,13 @@ func (v isa) constant(word uint32) vec {
 	r := build.GP32()
 	build.MOVL(operand.U32(word), r)
 	return v.broadcast(r)
+}
+
+// widen loads a vector's worth of bytes, one to a word.
+func (v isa) widen(bytes operand.Mem) vec {
+	r := v.vec()
+	build.VPMOVZXBD(bytes, r)
+	return r
 }
 
 // scratch reserves n aligned vectors on the stack.
@@ -84,95 +108,15 @@ func (v isa) total(r vec) reg.Register {
 	x := build.XMM()
 	build.VEXTRACTI128(imm(1), r.AsY(), x)
 	build.VPADDD(x, r.AsX(), r.AsX())
-	for _, order := range []int{0x4e, 0xb1} {
+	const (
+		swapHalves     = 0x4e
+		swapNeighbours = 0xb1
+	)
+	for _, order := range []int{swapHalves, swapNeighbours} {
 		build.VPSHUFD(imm(order), r.AsX(), x)
 		build.VPADDD(x, r.AsX(), r.AsX())
 	}
 	sum := build.GP32()
 	build.VMOVD(r.AsX(), sum)
 	return sum
-}
-
-// transpose reads one vector from each of several inputs and stores it so that
-// vector i at dst holds word i of every input. Words are size bytes long.
-func (v isa) transpose(inputs operand.Mem, offset reg.Register, skip, size int, dst func(word int) operand.Mem) {
-	perCell, cells := 16/size, v.bytes/16
-	columns := make([][]vec, cells)
-	for j := range perCell {
-		rows := make([]vec, cells)
-		for q := range rows {
-			input := build.GP64()
-			build.MOVQ(inputs.Offset(8*(q*perCell+j)), input)
-			rows[q] = v.load(operand.Mem{Base: input, Index: offset, Scale: 1, Disp: skip})
-		}
-		for c, r := range v.transposeCells(rows) {
-			columns[c] = append(columns[c], r)
-		}
-	}
-	for c, column := range columns {
-		if size == 4 {
-			low01, high01 := v.both(build.VPUNPCKLDQ, build.VPUNPCKHDQ, column[0], column[1])
-			low23, high23 := v.both(build.VPUNPCKLDQ, build.VPUNPCKHDQ, column[2], column[3])
-			column = []vec{low01, low23, high01, high23}
-		}
-		for i := 0; i < perCell; i += 2 {
-			even, odd := v.both(build.VPUNPCKLQDQ, build.VPUNPCKHQDQ, column[i], column[i+1])
-			v.move(even, dst(c*perCell+i))
-			v.move(odd, dst(c*perCell+i+1))
-		}
-	}
-}
-
-// transposeCells transposes a square of 16-byte cells.
-func (v isa) transposeCells(rows []vec) []vec {
-	shuffle := func(order int) func(...operand.Op) {
-		return func(o ...operand.Op) {
-			v.pick(func(o ...operand.Op) { build.VPERM2I128(o[0], o[1], o[2], o[3]) },
-				build.VSHUFI32X4, imm(order), o[0], o[1], o[2])
-		}
-	}
-	if !v.wide() {
-		low, high := v.both(shuffle(0x20), shuffle(0x31), rows[0], rows[1])
-		return []vec{low, high}
-	}
-	low01, high01 := v.both(shuffle(0x44), shuffle(0xee), rows[0], rows[1])
-	low23, high23 := v.both(shuffle(0x44), shuffle(0xee), rows[2], rows[3])
-	c0, c1 := v.both(shuffle(0x88), shuffle(0xdd), low01, low23)
-	c2, c3 := v.both(shuffle(0x88), shuffle(0xdd), high01, high23)
-	return []vec{c0, c1, c2, c3}
-}
-
-// both applies two instructions to the same pair of vectors.
-func (v isa) both(first, second func(...operand.Op), a, b vec) (vec, vec) {
-	x, y := v.vec(), v.vec()
-	first(b, a, x)
-	second(b, a, y)
-	return x, y
-}
-
-func imm(n int) operand.U8 { return operand.U8(n) }
-
-func function(name, signature string) {
-	build.TEXT(name, 0, signature)
-	build.Pragma("noescape")
-}
-
-func param(name string) reg.Register     { return build.Load(build.Param(name), build.GP64()) }
-func wordParam(name string) reg.Register { return build.Load(build.Param(name), build.GP32()) }
-func pointer(name string) operand.Mem    { return operand.Mem{Base: param(name)} }
-
-// loop emits body for each offset from 0 up to end, which must be positive.
-func loop(end reg.Register, step int, body func(offset reg.Register)) {
-	offset := build.GP64()
-	build.XORL(offset.As32(), offset.As32())
-	build.Label("loop")
-	body(offset)
-	build.ADDQ(operand.U32(step), offset)
-	build.CMPQ(offset, end)
-	build.JB(operand.LabelRef("loop"))
-}
-
-func leave() {
-	build.VZEROUPPER()
-	build.RET()
 }

@@ -6,7 +6,7 @@ import "github.com/mmcloughlin/avo/build"
 
 func main() {
 	build.ConstraintExpr("!purego")
-	for _, v := range []isa{{"AVX2", 32}, {"AVX512", 64}} {
+	for _, v := range []isa{avx2, avx512} {
 		md4(v)
 		blake2b(v)
 		rabinKarp(v)
