@@ -23,23 +23,34 @@ type Subtree struct{ node guts.Node }
 // HashSegment hashes the segment at offset. All segments of a stream but the
 // last must have the same length, a power of two of at least 1 KiB.
 func HashSegment(data []byte, offset int64) Subtree {
-	return Subtree{hashTree(data, uint64(offset/guts.ChunkSize))}
+	return Subtree{node: hashTree(data, uint64(offset/guts.ChunkSize))}
 }
 
+// A leaf is as many of BLAKE3's chunks as the library hashes at once.
+const leafSize = guts.MaxSIMD * guts.ChunkSize
+
+// hashTree hashes data, which starts at the given chunk of the stream.
 func hashTree(data []byte, chunk uint64) guts.Node {
-	const leafSize = guts.MaxSIMD * guts.ChunkSize
-	switch {
-	case len(data) <= leafSize:
+	if len(data) <= leafSize {
 		return guts.CompressSlice(data, &guts.IV, chunk, 0)
-	case len(data) == guts.MaxSIMD*leafSize: // enough leaves to merge them in vectors
-		var leaves [guts.MaxSIMD][8]uint32
-		for i := range leaves {
-			leaves[i] = guts.ChainingValue(hashTree(data[i*leafSize:][:leafSize], chunk+uint64(i*guts.MaxSIMD)))
-		}
-		return guts.MergeEigentree(leaves[:], &guts.IV, 0)
 	}
-	half := 1 << (bits.Len(uint(len(data)-1)) - 1)
-	return parent(hashTree(data[:half], chunk), hashTree(data[half:], chunk+uint64(half/guts.ChunkSize)))
+	if len(data) == guts.MaxSIMD*leafSize {
+		return hashLeaves(data, chunk)
+	}
+	leftSize := 1 << (bits.Len(uint(len(data)-1)) - 1) // the largest power of two below the length
+	left := hashTree(data[:leftSize], chunk)
+	right := hashTree(data[leftSize:], chunk+uint64(leftSize/guts.ChunkSize))
+	return parent(left, right)
+}
+
+// hashLeaves is hashTree for just enough leaves to merge them in vectors.
+func hashLeaves(data []byte, chunk uint64) guts.Node {
+	var leaves [guts.MaxSIMD][8]uint32
+	for i := range leaves {
+		leaf := hashTree(data[i*leafSize:][:leafSize], chunk+uint64(i*guts.MaxSIMD))
+		leaves[i] = guts.ChainingValue(leaf)
+	}
+	return guts.MergeEigentree(leaves[:], &guts.IV, 0)
 }
 
 func parent(left, right guts.Node) guts.Node {
@@ -60,27 +71,34 @@ type Digester struct {
 
 // Add adds the next segment.
 func (d *Digester) Add(s Subtree) {
-	for d.count++; ; {
-		if len(d.stack) < bits.OnesCount64(d.count) {
-			d.stack = append(d.stack, s.node)
-			return
-		}
+	d.count++
+	// Trees of equal size merge, which leaves one for each bit that is set in the count.
+	node := s.node
+	for len(d.stack) >= bits.OnesCount64(d.count) {
 		top := len(d.stack) - 1
-		s.node, d.stack = parent(d.stack[top], s.node), d.stack[:top]
+		node = parent(d.stack[top], node)
+		d.stack = d.stack[:top]
 	}
+	d.stack = append(d.stack, node)
 }
 
 // Digest returns the digest of the segments so far.
 func (d *Digester) Digest() Digest {
-	root := hashTree(nil, 0)
-	for i := len(d.stack) - 1; i >= 0; i-- {
-		if i == len(d.stack)-1 {
-			root = d.stack[i]
-		} else {
-			root = parent(d.stack[i], root)
-		}
-	}
+	root := d.root()
 	root.Flags |= guts.FlagRoot
 	out := guts.WordsToBytes(guts.CompressNode(root))
 	return Digest(out[:])
+}
+
+// root joins the trees on the stack, from the smallest up.
+func (d *Digester) root() guts.Node {
+	if len(d.stack) == 0 {
+		return hashTree(nil, 0)
+	}
+	top := len(d.stack) - 1
+	root := d.stack[top]
+	for i := top - 1; i >= 0; i-- {
+		root = parent(d.stack[i], root)
+	}
+	return root
 }

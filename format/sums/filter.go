@@ -6,7 +6,7 @@ import "math/bits"
 // one word, so a test costs one memory access.
 type Filter struct {
 	words []uint32
-	shift uint32
+	shift uint32 // turns a 32-bit hash into an index of words
 }
 
 // mixers spread a pair: two choose the word and two the bits. Each two add up
@@ -15,14 +15,21 @@ var mixers = [4]uint32{0x9e3779b1, 0x85ebca6c, 0xc2b2ae35, 0x27d4eb2e}
 
 // NewFilter returns an empty filter with 12 to 24 bits for each of n pairs.
 func NewFilter(n int) *Filter {
-	order := max(bits.Len(uint(n/8*3)), 11)
+	const minOrder = 11
+	minWords := n / 8 * 3 // at 12 bits a pair
+	order := max(bits.Len(uint(minWords)), minOrder)
 	return &Filter{words: make([]uint32, 1<<order), shift: uint32(32 - order)}
 }
 
+// locate returns a pair's word and its three bits there. It must stay small
+// enough to be inlined.
 func (f *Filter) locate(first, second uint32) (word *uint32, mask uint32) {
-	const top = 1 << 31
-	spots := first*mixers[2] + second*mixers[3]
-	return &f.words[(first*mixers[0]+second*mixers[1])>>(f.shift&31)], top>>(spots>>27) | top>>(spots>>22&31) | top>>(spots>>17&31)
+	const topBit = 1 << 31
+	wordHash := first*mixers[0] + second*mixers[1]
+	bitHash := first*mixers[2] + second*mixers[3]
+	// Each of the top three groups of five bits chooses one bit of the word.
+	mask = topBit>>(bitHash>>27) | topBit>>(bitHash>>22&31) | topBit>>(bitHash>>17&31)
+	return &f.words[wordHash>>(f.shift&31)], mask
 }
 
 // Add puts a pair in the filter.
@@ -35,8 +42,10 @@ func (f *Filter) Add(first, second uint32) {
 // clears the other bits.
 func (f *Filter) Sift(hits []uint64, first, second []uint32) {
 	clear(hits)
-	for i := f.siftVector(hits, first, second); i < len(first); i++ {
-		if word, mask := f.locate(first[i], second[i]); *word&mask == mask {
+	done := f.siftVector(hits, first, second)
+	for i := done; i < len(first); i++ {
+		word, mask := f.locate(first[i], second[i])
+		if *word&mask == mask {
 			hits[i/64] |= 1 << (i % 64)
 		}
 	}

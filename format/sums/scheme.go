@@ -1,6 +1,8 @@
 package sums
 
 import (
+	"math"
+
 	"rd/format"
 )
 
@@ -14,23 +16,28 @@ type Scheme struct {
 
 // Validate returns an error if a field is out of range.
 func (s Scheme) Validate() error {
-	for _, err := range []error{s.Weak.Validate(), s.Strong.Validate()} {
-		if err != nil {
-			return format.Errorf(format.ErrLimit, "%v", err)
-		}
+	if err := s.Weak.Validate(); err != nil {
+		return format.Errorf(format.ErrLimit, "%v", err)
+	}
+	if err := s.Strong.Validate(); err != nil {
+		return format.Errorf(format.ErrLimit, "%v", err)
 	}
 	if s.BlockSize < 1 || s.BlockSize > format.MaxBlockSize {
 		return format.Errorf(format.ErrLimit, "block size %d is not between 1 and %d", s.BlockSize, format.MaxBlockSize)
 	}
 	if s.SumSize < 1 || s.SumSize > s.Strong.Size() {
-		return format.Errorf(format.ErrLimit, "sum size %d is not between 1 and %d, the length of %s", s.SumSize, s.Strong.Size(), s.Strong)
+		return format.Errorf(format.ErrLimit,
+			"sum size %d is not between 1 and %d, the length of %s", s.SumSize, s.Strong.Size(), s.Strong)
 	}
 	return nil
 }
 
 // LoneSumSize returns how much is kept of the strong sum of a member's only
 // block. It has no neighbour to vouch for it, so it gets a little more.
-func (s Scheme) LoneSumSize() int { return min(s.SumSize+2, s.Strong.Size()) }
+func (s Scheme) LoneSumSize() int {
+	const extra = 2
+	return min(s.SumSize+extra, s.Strong.Size())
+}
 
 // AppendTo adds s to a header.
 func (s Scheme) AppendTo(f *format.Fields) {
@@ -42,13 +49,14 @@ func (s Scheme) AppendTo(f *format.Fields) {
 
 // ParseScheme reads what [Scheme.AppendTo] wrote.
 func ParseScheme(p *format.Parser) Scheme {
-	s := Scheme{
-		Weak: Weak(p.Text()), Strong: Strong(p.Text()),
-		BlockSize: int(p.Uint("the block size", format.MaxBlockSize)),
-		SumSize:   int(p.Uint("the sum size", 255)),
-	}
+	var s Scheme
+	s.Weak = Weak(p.Text())
+	s.Strong = Strong(p.Text())
+	s.BlockSize = int(p.Uint("the block size", format.MaxBlockSize))
+	s.SumSize = int(p.Uint("the sum size", math.MaxUint8))
 	if s.Weak.Validate() != nil || s.Strong.Validate() != nil {
-		p.Fail(format.Errorf(format.ErrTooNew, "uses the sums %q and %q, which this rd does not know", s.Weak, s.Strong))
+		p.Fail(format.Errorf(format.ErrTooNew,
+			"uses the sums %q and %q, which this rd does not know", s.Weak, s.Strong))
 	}
 	p.Fail(s.Validate())
 	return s

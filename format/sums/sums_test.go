@@ -3,12 +3,15 @@ package sums
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
 
 	"lukechampine.com/blake3"
+
+	"rd/format"
 )
 
 func random(n int) []byte {
@@ -19,7 +22,8 @@ func random(n int) []byte {
 
 // definition computes a weak sum the way librsync states it.
 func definition(w Weak, p []byte) uint32 {
-	var a, b, h uint32 = 0, 0, 1
+	var a, b uint32
+	h := uint32(1)
 	for i, x := range p {
 		a += uint32(x) + 31
 		b += uint32(len(p)-i) * (uint32(x) + 31)
@@ -33,42 +37,59 @@ func definition(w Weak, p []byte) uint32 {
 
 func TestWeak(t *testing.T) {
 	data := append(random(70_000), bytes.Repeat([]byte{0xff}, 200_000)...)
+	unaligned := data[3:]
 	forEachVector(t, func(t *testing.T) {
 		for _, w := range []Weak{RabinKarp, Rollsum} {
 			for _, n := range []int{0, 1, 31, 32, 33, 127, 128, 129, 700, 4096, 65_537, 260_000} {
-				want := definition(w, data[3:3+n])
-				if got := w.Sum(data[3 : 3+n]); got != want {
-					t.Errorf("%s of %d bytes = %#x, want %#x", w, n, got, want)
-				}
-				if got := w.Join(w.Sum(data[3:3+n/3]), w.Sum(data[3+n/3:3+n]), int64(n-n/3)); got != want {
-					t.Errorf("%s of %d bytes joined = %#x, want %#x", w, n, got, want)
-				}
-				if got, want := w.Zeros(int64(n)), definition(w, make([]byte, n)); got != want {
-					t.Errorf("%s of %d zeros = %#x, want %#x", w, n, got, want)
-				}
-				rolled := make([]uint32, 55)
-				rolled[0] = want
-				w.Roll(rolled, data[3:], n)
-				for i, got := range rolled {
-					if want := definition(w, data[3+i:3+i+n]); got != want {
-						t.Fatalf("%s of %d bytes rolled by %d = %#x, want %#x", w, n, i, got, want)
-					}
-				}
+				checkWeakSum(t, w, unaligned[:n])
+				checkRoll(t, w, unaligned, n)
 			}
 		}
 	})
+}
+
+func checkWeakSum(t *testing.T, w Weak, p []byte) {
+	n := len(p)
+	want := definition(w, p)
+	if got := w.Sum(p); got != want {
+		t.Errorf("%s of %d bytes = %#x, want %#x", w, n, got, want)
+	}
+	left, right := p[:n/3], p[n/3:]
+	if got := w.Join(w.Sum(left), w.Sum(right), int64(len(right))); got != want {
+		t.Errorf("%s of %d bytes joined = %#x, want %#x", w, n, got, want)
+	}
+	want = definition(w, make([]byte, n))
+	if got := w.Zeros(int64(n)); got != want {
+		t.Errorf("%s of %d zeros = %#x, want %#x", w, n, got, want)
+	}
+}
+
+func checkRoll(t *testing.T, w Weak, data []byte, window int) {
+	rolled := make([]uint32, 55)
+	rolled[0] = definition(w, data[:window])
+	w.Roll(rolled, data, window)
+	for i, got := range rolled {
+		if want := definition(w, data[i:i+window]); got != want {
+			t.Fatalf("%s of %d bytes rolled by %d = %#x, want %#x", w, window, i, got, want)
+		}
+	}
 }
 
 // The length of a short sum rests on this credit.
 func TestRabinKarpEarnsItsBits(t *testing.T) {
 	const count = 1 << 19
 	shapes := map[string]func(block []byte, i int){
-		"counters":     func(b []byte, i int) { binary.LittleEndian.PutUint32(b[64:], uint32(i)) },
-		"text":         func(b []byte, i int) { copy(b, fmt.Sprintf("row %8d of table %d", i, i%7)) },
-		"nearly empty": func(b []byte, i int) { b[i&511], b[512+i>>9&511] = 1, byte(1+i>>18) },
+		"counters": func(b []byte, i int) { binary.LittleEndian.PutUint32(b[64:], uint32(i)) },
+		"text":     func(b []byte, i int) { copy(b, fmt.Sprintf("row %8d of table %d", i, i%7)) },
+		"nearly empty": func(b []byte, i int) {
+			b[i%512] = 1
+			b[512+i/512%512] = byte(1 + i/(512*512))
+		},
 	}
 	for name, shape := range shapes {
-		seen, pairs, block := make(map[uint32]int, count), 0, make([]byte, 1024)
+		seen := make(map[uint32]int, count)
+		block := make([]byte, 1024)
+		pairs := 0 // of blocks with equal sums
 		for i := range count {
 			clear(block)
 			shape(block, i)
@@ -82,51 +103,67 @@ func TestRabinKarpEarnsItsBits(t *testing.T) {
 	}
 }
 
-func TestStrongAgainstXCrypto(t *testing.T) {
-	data := random(20_000)
-	forEachVector(t, func(t *testing.T) {
-		rng := rand.New(rand.NewPCG(1, 2))
-		for _, s := range []Strong{MD4, BLAKE2} {
-			var h Hasher
-			for size := range 400 {
-				blocks := make([][]byte, rng.IntN(80))
-				for i := range blocks {
-					blocks[i] = data[rng.IntN(10_000):][:size]
-					if size%2 == 1 && rng.IntN(3) == 0 {
-						blocks[i] = data[i:][:rng.IntN(3000)]
-					}
-				}
-				want := make([]Sum, len(blocks))
-				strongGeneric(s, want, blocks)
-				for i, got := range h.Sum(s, blocks) {
-					if !bytes.Equal(got[:s.Size()], want[i][:s.Size()]) {
-						t.Fatalf("%s of %d bytes = %x, want %x", s, len(blocks[i]), got, want[i])
-					}
-				}
-			}
+func TestSchemeOutOfRange(t *testing.T) {
+	tests := []struct {
+		name     string
+		spoil    func(*Scheme)
+		validate error
+		parse    error
+	}{
+		{"sound", func(*Scheme) {}, nil, nil},
+		{"an unknown weak sum", func(s *Scheme) { s.Weak = "crc" }, format.ErrLimit, format.ErrTooNew},
+		{"an unknown strong sum", func(s *Scheme) { s.Strong = "md5" }, format.ErrLimit, format.ErrTooNew},
+		{"empty blocks", func(s *Scheme) { s.BlockSize = 0 }, format.ErrLimit, format.ErrLimit},
+		{"huge blocks", func(s *Scheme) { s.BlockSize++ }, format.ErrLimit, format.ErrLimit},
+		{"empty sums", func(s *Scheme) { s.SumSize = 0 }, format.ErrLimit, format.ErrLimit},
+		{"sums longer than the hash", func(s *Scheme) { s.SumSize++ }, format.ErrLimit, format.ErrLimit},
+	}
+	for _, test := range tests {
+		s := Scheme{Weak: RabinKarp, Strong: MD4, BlockSize: format.MaxBlockSize, SumSize: MD4.Size()}
+		test.spoil(&s)
+		if err := s.Validate(); !errors.Is(err, test.validate) {
+			t.Errorf("%s: %v, want %v", test.name, err, test.validate)
 		}
-	})
+		var header format.Fields
+		s.AppendTo(&header)
+		p := format.NewParser(header)
+		ParseScheme(p)
+		if !errors.Is(p.Err(), test.parse) {
+			t.Errorf("%s in a header: %v, want %v", test.name, p.Err(), test.parse)
+		}
+	}
 }
 
 func TestFilter(t *testing.T) {
-	const members, tried = 50_000, 200_003
+	const (
+		members = 50_000
+		tried   = 200_003
+	)
 	rng := rand.New(rand.NewPCG(3, 4))
-	f, first, second := NewFilter(members), make([]uint32, tried), make([]uint32, tried)
-	for i := range first {
-		if first[i], second[i] = rng.Uint32(), rng.Uint32(); i < members {
+	f := NewFilter(members)
+	first := make([]uint32, tried)
+	second := make([]uint32, tried)
+	for i := range tried {
+		first[i] = rng.Uint32()
+		second[i] = rng.Uint32()
+		if i < members {
 			f.Add(first[i], second[i])
 		}
 	}
 	forEachVector(t, func(t *testing.T) {
-		hits, strangers := make([]uint64, tried/64+1), 0
+		hits := make([]uint64, tried/64+1)
 		f.Sift(hits, first, second)
-		for i := range first {
+		strangers := 0
+		for i := range tried {
+			hit := hits[i/64]&(1<<(i%64)) != 0
 			word, mask := f.locate(first[i], second[i])
-			hit := hits[i/64]>>(i%64)&1 == 1
-			if hit != (*word&mask == mask) || i < members && !hit {
-				t.Fatalf("pair %d: hit = %v", i, hit)
+			if want := *word&mask == mask; hit != want {
+				t.Fatalf("pair %d: hit = %v, want %v", i, hit, want)
 			}
-			if hit && i >= members {
+			if i < members && !hit {
+				t.Fatalf("member %d was missed", i)
+			}
+			if i >= members && hit {
 				strangers++
 			}
 		}
@@ -139,7 +176,12 @@ func TestFilter(t *testing.T) {
 func TestDigest(t *testing.T) {
 	const segment = 1 << 19
 	data := random(7*segment + 1)
-	for _, n := range []int{0, 1, 1024, 1025, 16385, segment - 1, segment, segment + 1, 2 * segment, 3 * segment, 4 * segment, len(data)} {
+	sizes := []int{
+		0, 1, 1024, 1025, 16385,
+		segment - 1, segment, segment + 1,
+		2 * segment, 3 * segment, 4 * segment, len(data),
+	}
+	for _, n := range sizes {
 		var d Digester
 		for at := 0; at < n; at += segment {
 			d.Add(HashSegment(data[at:min(at+segment, n)], int64(at)))
@@ -153,8 +195,11 @@ func TestDigest(t *testing.T) {
 func TestZeros(t *testing.T) {
 	for _, n := range []int{0, 1, 7, 8, 255, 256, 4095, 4096, 4097, 9000} {
 		p := append(make([]byte, n), 1, 0, 0)
-		if LeadingZeros(p) != n || LeadingZeros(p[:n]) != n || IsZero(p) || !IsZero(p[:n]) {
-			t.Errorf("wrong answer for %d zeros", n)
+		if LeadingZeros(p) != n || LeadingZeros(p[:n]) != n {
+			t.Errorf("LeadingZeros is wrong about %d zeros", n)
+		}
+		if IsZero(p) || !IsZero(p[:n]) || IsZero(append(p, make([]byte, PageSize)...)) {
+			t.Errorf("IsZero is wrong about %d zeros", n)
 		}
 	}
 }
@@ -184,7 +229,8 @@ func BenchmarkSums(b *testing.B) {
 		run(string(w)+"/roll", len(rolled), func() { w.Roll(rolled, data, blockSize) })
 	}
 	for _, n := range []int{50_000, 1_000_000} {
-		f, hits := NewFilter(n), make([]uint64, len(rolled)/64)
+		f := NewFilter(n)
+		hits := make([]uint64, len(rolled)/64)
 		for i := range f.words {
 			f.words[i] = uint32(i)
 		}

@@ -16,17 +16,47 @@ type kernelSet struct {
 	blake2b   func(state *[8][8]uint64, inputs *[32]*byte, size int, iv *[8]uint64, counter uint64)
 }
 
+var avx512Kernels = kernelSet{
+	name:      "AVX-512",
+	words:     16,
+	rabinKarp: rabinKarpAVX512,
+	roll:      rollAVX512,
+	sift:      siftAVX512,
+	md4:       md4AVX512,
+	blake2b:   blake2bAVX512,
+}
+
+var avx2Kernels = kernelSet{
+	name:      "AVX2",
+	words:     8,
+	rabinKarp: rabinKarpAVX2,
+	roll:      rollAVX2,
+	sift:      siftAVX2,
+	md4:       md4AVX2,
+	blake2b:   blake2bAVX2,
+}
+
+// The strides of the kernels. Each is a power of two.
+const (
+	rabinKarpStride = 128 // bytes
+	rollsumStride   = 32  // bytes
+	rollStride      = 16  // sums
+	siftStride      = 16  // pairs
+)
+
 // supported lists what this processor can run, best first, ending with nil for none.
-func supported() (sets []*kernelSet) {
+func supported() []*kernelSet {
+	var sets []*kernelSet
 	if cpu.X86.HasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
-		sets = append(sets, &kernelSet{"AVX-512", 16, rabinKarpAVX512, rollAVX512, siftAVX512, md4AVX512, blake2bAVX512})
+		sets = append(sets, &avx512Kernels)
 	}
 	if cpu.X86.HasAVX2 {
-		sets = append(sets, &kernelSet{"AVX2", 8, rabinKarpAVX2, rollAVX2, siftAVX2, md4AVX2, blake2bAVX2})
+		sets = append(sets, &avx2Kernels)
 	}
 	return append(sets, nil)
 }
 
+// kernels is the set in use, or nil.
 var kernels = supported()[0]
 
 // Vector names the vector code in use.
@@ -37,18 +67,30 @@ func Vector() string {
 	return kernels.name
 }
 
-var fallingPowers, rollPowers = func() (falling [129]uint32, rolling [2][16]uint32) {
-	for i := range falling {
-		falling[i] = power(multiplier, int64(len(falling)-1-i))
-	}
-	inverse := power(multiplier, 1<<31-1) // Euler's theorem
-	for i := range rolling[0] {
-		rolling[0][i], rolling[1][i] = power(multiplier, int64(i+1)), power(inverse, int64(i+1))
-	}
-	return falling, rolling
-}()
+var (
+	fallingPowers = makeFallingPowers()
+	rollPowers    = makeRollPowers()
+)
 
-// vectorPart returns how much of n items a kernel takes, in strides of 128 or less.
+// makeFallingPowers returns the multiplier's powers from a whole stride down to 0.
+func makeFallingPowers() (powers [rabinKarpStride + 1]uint32) {
+	for i := range powers {
+		powers[i] = power(multiplier, int64(rabinKarpStride-i))
+	}
+	return powers
+}
+
+// makeRollPowers returns the multiplier's powers from 1 up to a stride, and their inverses.
+func makeRollPowers() (powers [2][rollStride]uint32) {
+	inverse := power(multiplier, 1<<31-1) // Euler's theorem
+	for i := range rollStride {
+		powers[0][i] = power(multiplier, int64(i+1))
+		powers[1][i] = power(inverse, int64(i+1))
+	}
+	return powers
+}
+
+// vectorPart returns how many of n items a kernel with the given stride takes.
 func vectorPart(n, stride int) int {
 	if kernels == nil {
 		return 0
@@ -57,16 +99,18 @@ func vectorPart(n, stride int) int {
 }
 
 func rabinKarp(p []byte) uint32 {
-	sum, n := uint32(1), vectorPart(len(p), 128)
+	sum := uint32(rabinKarpSeed)
+	n := vectorPart(len(p), rabinKarpStride)
 	if n > 0 {
-		sum = power(fallingPowers[0], int64(n/128)) + kernels.rabinKarp(&p[0], n, &fallingPowers)
+		sum *= power(fallingPowers[0], int64(n/rabinKarpStride))
+		sum += kernels.rabinKarp(&p[0], n, &fallingPowers)
 	}
 	return rabinKarpGeneric(sum, p[n:])
 }
 
 func rollsum(p []byte) uint32 {
 	var a, b uint32
-	n := vectorPart(len(p), 32)
+	n := vectorPart(len(p), rollsumStride)
 	if n > 0 {
 		a, b = rollsumAVX2(&p[0], n)
 	}
@@ -75,7 +119,7 @@ func rollsum(p []byte) uint32 {
 }
 
 func roll(dst []uint32, leaving, entering []byte, sum, weight uint32) {
-	n := vectorPart(len(dst), 16)
+	n := vectorPart(len(dst), rollStride)
 	if n > 0 {
 		kernels.roll(&dst[0], &leaving[0], &entering[0], n, sum, weight, &rollPowers)
 		sum = dst[n-1]
@@ -83,10 +127,13 @@ func roll(dst []uint32, leaving, entering []byte, sum, weight uint32) {
 	rollGeneric(dst[n:], leaving[n:], entering[n:], sum, weight)
 }
 
+// siftVector does as much of [Filter.Sift] as the kernel can, and returns how many pairs that was.
 func (f *Filter) siftVector(hits []uint64, first, second []uint32) (done int) {
-	n := vectorPart(len(first), 16)
+	n := vectorPart(len(first), siftStride)
 	if n > 0 {
-		_, _ = hits[(n-1)/64], second[n-1] // the kernel checks no bounds
+		// The kernel checks no bounds.
+		_ = hits[(n-1)/64]
+		_ = second[n-1]
 		kernels.sift(&hits[0], &first[0], &second[0], n, &f.words[0], f.shift, &mixers)
 	}
 	return n

@@ -6,8 +6,10 @@ import "testing"
 
 // forEachVector runs test with every instruction set that this processor has.
 func forEachVector(t *testing.T, test func(*testing.T)) {
-	defer func(best *kernelSet) { kernels = best }(kernels)
-	for _, kernels = range supported() {
+	best := kernels
+	defer func() { kernels = best }()
+	for _, set := range supported() {
+		kernels = set
 		t.Run(Vector(), test)
 	}
 }

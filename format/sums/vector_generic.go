@@ -5,7 +5,7 @@ package sums
 // Vector names the vector code in use.
 func Vector() string { return "none" }
 
-func rabinKarp(p []byte) uint32 { return rabinKarpGeneric(1, p) }
+func rabinKarp(p []byte) uint32 { return rabinKarpGeneric(rabinKarpSeed, p) }
 
 func rollsum(p []byte) uint32 {
 	a, b := rollsumGeneric(0, 0, p)

@@ -21,8 +21,9 @@ const (
 )
 
 const (
-	multiplier  = 0x08104225 // of RabinKarp
-	rollsumBias = 31
+	multiplier    = 0x08104225 // of RabinKarp
+	rabinKarpSeed = 1          // the sum of no bytes
+	rollsumBias   = 31
 )
 
 // Validate returns an error unless w is one of the constants.
@@ -53,9 +54,11 @@ func (w Weak) Sum(p []byte) uint32 {
 // Join returns the sum of two adjacent stretches from the sums of each.
 func (w Weak) Join(left, right uint32, rightSize int64) uint32 {
 	if w == Rollsum {
-		return pack(left+right, left>>16+right>>16+uint32(rightSize)*left)
+		a := left + right
+		b := left>>16 + right>>16 + uint32(rightSize)*left
+		return packHalves(a, b)
 	}
-	return (left-1)*power(multiplier, rightSize) + right
+	return (left-rabinKarpSeed)*power(multiplier, rightSize) + right
 }
 
 // Zeros returns the sum of size zero bytes.
@@ -70,26 +73,34 @@ func (w Weak) Zeros(size int64) uint32 {
 // it sets each dst[i] to the sum of data[i:i+window].
 func (w Weak) Roll(dst []uint32, data []byte, window int) {
 	steps := len(dst) - 1
-	leaving, entering := data[:steps], data[window:window+steps]
+	leaving := data[:steps]
+	entering := data[window : window+steps]
 	if w == RabinKarp {
 		roll(dst[1:], leaving, entering, dst[0], power(multiplier, int64(window)))
 		return
 	}
-	a, b, next := dst[0], dst[0]>>16, dst[1:steps+1]
+	a := dst[0]
+	b := dst[0] >> 16
+	next := dst[1 : steps+1]
 	for i, out := range leaving {
 		a += uint32(entering[i]) - uint32(out)
 		b += a - uint32(window)*(uint32(out)+rollsumBias)
-		next[i] = pack(a, b)
+		next[i] = packHalves(a, b)
 	}
 }
 
-func pack(a, b uint32) uint32 { return a&0xffff | b<<16 }
+// packHalves makes a rollsum of the low 16 bits of a, the sum of the bytes, and of
+// b, the sum of every a on the way.
+func packHalves(a, b uint32) uint32 { return a&0xffff | b<<16 }
 
 // biased adds the share of the bias to the two halves of a rollsum.
 func biased(a, b uint32, size uint64) uint32 {
-	return pack(a+uint32(size)*rollsumBias, b+uint32(size*(size+1)/2)*rollsumBias)
+	a += uint32(size) * rollsumBias
+	b += uint32(size*(size+1)/2) * rollsumBias
+	return packHalves(a, b)
 }
 
+// power returns base to the exponent, modulo 2^32.
 func power(base uint32, exponent int64) uint32 {
 	result := uint32(1)
 	for ; exponent > 0; exponent >>= 1 {
@@ -126,6 +137,8 @@ func rabinKarpGeneric(sum uint32, p []byte) uint32 {
 	return sum
 }
 
+// rollGeneric rolls a RabinKarp sum one step for each of dst. Weight is the
+// multiplier to the power of the window's size.
 func rollGeneric(dst []uint32, leaving, entering []byte, sum, weight uint32) {
 	for i := range dst {
 		sum = sum*multiplier + (uint32(entering[i]) - weight*(uint32(leaving[i])+multiplier-1))

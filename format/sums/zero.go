@@ -13,16 +13,21 @@ var zeroPage [PageSize]byte
 
 // IsZero reports whether every byte of p is zero.
 func IsZero(p []byte) bool {
-	for len(p) > len(zeroPage) && bytes.Equal(p[:len(zeroPage)], zeroPage[:]) {
-		p = p[len(zeroPage):]
+	for len(p) > PageSize {
+		if !bytes.Equal(p[:PageSize], zeroPage[:]) {
+			return false
+		}
+		p = p[PageSize:]
 	}
-	return len(p) <= len(zeroPage) && bytes.Equal(p, zeroPage[:len(p)])
+	return bytes.Equal(p, zeroPage[:len(p)])
 }
 
 // LeadingZeros returns how many zero bytes p starts with.
 func LeadingZeros(p []byte) int {
+	// It closes in by ever smaller steps: pages, parts of a page, words, bytes.
+	const partOfPage = 256
 	n := 0
-	for _, step := range [...]int{len(zeroPage), 256} {
+	for _, step := range [...]int{PageSize, partOfPage} {
 		for len(p)-n >= step && p[n] == 0 && IsZero(p[n:n+step]) {
 			n += step
 		}
