@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"iter"
 	"slices"
-	"strings"
 	"time"
 
 	"lukechampine.com/blake3"
@@ -27,7 +26,15 @@ const (
 )
 
 func (k Kind) String() string {
-	return [...]string{"special file", "file", "folder", "symbolic link"}[k]
+	switch k {
+	case File:
+		return "file"
+	case Folder:
+		return "folder"
+	case Link:
+		return "symbolic link"
+	}
+	return "special file"
 }
 
 // An Entry is a file, folder or symbolic link below the top of a folder.
@@ -78,7 +85,9 @@ func commonPrefix(a, b string) (n int) {
 
 // Find returns the entry with the given path, or nil.
 func (l *Listing) Find(path string) *Entry {
-	i, found := slices.BinarySearchFunc(l.Entries, path, func(e Entry, path string) int { return Compare(e.Path, path) })
+	i, found := slices.BinarySearchFunc(l.Entries, path, func(e Entry, path string) int {
+		return Compare(e.Path, path)
+	})
 	if !found {
 		return nil
 	}
@@ -87,12 +96,15 @@ func (l *Listing) Find(path string) *Entry {
 
 // Members returns the files that have content, and where each ends in the stream.
 func (l *Listing) Members() (files []*Entry, ends []int64) {
-	files, ends = make([]*Entry, 0, len(l.Entries)), make([]int64, 0, len(l.Entries))
+	files = make([]*Entry, 0, len(l.Entries))
+	ends = make([]int64, 0, len(l.Entries))
 	var end int64
 	for i := range l.Entries {
-		if e := &l.Entries[i]; e.Size > 0 {
+		e := &l.Entries[i]
+		if e.Size > 0 {
 			end += e.Size
-			files, ends = append(files, e), append(ends, end)
+			files = append(files, e)
+			ends = append(ends, end)
 		}
 	}
 	return files, ends
@@ -113,7 +125,8 @@ func (l *Listing) Digest(content sums.Digest) sums.Digest {
 	if l == nil {
 		return content
 	}
-	h, row := blake3.New(len(content), nil), format.Fields(nil)
+	h := blake3.New(len(content), nil)
+	var row format.Fields
 	for i := range l.Entries {
 		e := &l.Entries[i]
 		row = row[:0]
@@ -129,65 +142,35 @@ func (l *Listing) Digest(content sums.Digest) sums.Digest {
 
 // Pairs yields, for each path in either listing, its entry in both. An entry is
 // nil where the path is absent.
-func Pairs(old, new *Listing) iter.Seq2[*Entry, *Entry] {
-	return func(yield func(old, new *Entry) bool) {
-		for a, b := old.Entries, new.Entries; len(a)+len(b) > 0; {
-			order := cmp.Compare(len(b), len(a))
-			if len(a) > 0 && len(b) > 0 {
-				order = Compare(a[0].Path, b[0].Path)
-			}
-			var left, right *Entry
+func Pairs(old, updated *Listing) iter.Seq2[*Entry, *Entry] {
+	return func(yield func(before, after *Entry) bool) {
+		oldRest := old.Entries
+		newRest := updated.Entries
+		for len(oldRest) > 0 || len(newRest) > 0 {
+			var before, after *Entry
+			order := compareFirstPaths(oldRest, newRest)
 			if order <= 0 {
-				left, a = &a[0], a[1:]
+				before = &oldRest[0]
+				oldRest = oldRest[1:]
 			}
 			if order >= 0 {
-				right, b = &b[0], b[1:]
+				after = &newRest[0]
+				newRest = newRest[1:]
 			}
-			if !yield(left, right) {
+			if !yield(before, after) {
 				return
 			}
 		}
 	}
 }
 
-// Validate returns an error unless the entries form a tree within the limits
-// and no path can lead out of it.
-func (l *Listing) Validate() error {
-	var size, nameBytes int64
-	var previous string
-	var parents []string
-	for i := range l.Entries {
-		e := &l.Entries[i]
-		slash := strings.LastIndexByte(e.Path, '/')
-		parent, name, depth := e.Path[:max(slash, 0)], e.Path[slash+1:], strings.Count(e.Path, "/")
-		switch {
-		case len(e.Path) > format.MaxNameLength || len(e.Target) > format.MaxNameLength || depth >= format.MaxDepth:
-			return format.Errorf(format.ErrLimit, "the path %q is past the limit of %d bytes and %d levels", e.Path, format.MaxNameLength, format.MaxDepth)
-		case name == "" || name == "." || name == ".." || strings.ContainsRune(name, 0):
-			return format.Damagedf("the path %q is not allowed", e.Path)
-		case Compare(previous, e.Path) >= 0:
-			return format.Damagedf("the path %q is out of order", e.Path)
-		case depth > len(parents) || depth > 0 && parents[depth-1] != parent:
-			return format.Damagedf("the path %q is not inside a listed folder", e.Path)
-		case e.Kind < File || e.Kind > Link || e.Size < 0 || e.Size > 0 && e.Kind != File,
-			(e.Kind == Link) != (e.Target != ""), strings.ContainsRune(e.Target, 0):
-			return format.Damagedf("the entry %q is malformed", e.Path)
-		}
-		if previous, parents = e.Path, parents[:depth]; e.Kind == Folder {
-			parents = append(parents, e.Path)
-		}
-		nameBytes += int64(len(e.Path) + len(e.Target))
-		if size += e.Size; e.Size > format.MaxSize || size > format.MaxSize {
-			return format.Errorf(format.ErrLimit, "the folder's size is past the limit")
-		}
+// compareFirstPaths is [Compare] for the first entries of a and b. An empty list comes last.
+func compareFirstPaths(a, b []Entry) int {
+	switch {
+	case len(a) == 0:
+		return 1
+	case len(b) == 0:
+		return -1
 	}
-	for _, pattern := range l.Excludes {
-		if err := format.CheckLimit("a pattern's length", len(pattern), format.MaxNameLength); err != nil {
-			return err
-		}
-	}
-	return cmp.Or(
-		format.CheckLimit("the number of entries", len(l.Entries), format.MaxEntries),
-		format.CheckLimit("the length of all names", nameBytes, format.MaxNameBytes),
-		format.CheckLimit("the number of patterns", len(l.Excludes), format.MaxPatterns))
+	return Compare(a[0].Path, b[0].Path)
 }
