@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"syscall"
@@ -13,6 +15,7 @@ import (
 	"rd/format"
 )
 
+// protect returns a random stream, and the file that wraps it in parity.
 func protect(size int, percent float64) (stream, file []byte) {
 	stream = make([]byte, size)
 	rand.NewChaCha8([32]byte{}).Read(stream)
@@ -25,13 +28,9 @@ func protect(size int, percent float64) (stream, file []byte) {
 
 func TestCost(t *testing.T) {
 	for _, percent := range []float64{1, 2.5, 5, 50, 100} {
-		for size := 0; size < 2*100*groupParity/int(percent+0.9); size += size/7 + 13 {
-			g := newGroup(0, size, percent, true)
-			added, asked := float64(g.encodedSize()-size), float64(size)*percent/100
-			survivable := (g.codewords*g.repairs - 1) << g.cellOrder // a stretch may straddle one cell more
-			if !g.possible() || added < asked || added > asked*1.12+float64(size)*0.007+9000 || float64(survivable) < added/2 {
-				t.Fatalf("%v%% of %d adds %v bytes: %+v", percent, size, added, g)
-			}
+		largestGroup := 2 * 100 * groupParity / int(math.Ceil(percent))
+		for size := 0; size < largestGroup; size += size/7 + 13 {
+			checkCost(t, size, percent)
 		}
 	}
 	if _, file := protect(100, 5); len(file) > 1300 {
@@ -39,6 +38,32 @@ func TestCost(t *testing.T) {
 	}
 }
 
+func checkCost(t *testing.T, size int, percent float64) {
+	g := newGroup(0, size, percent, true)
+	if !g.possible() {
+		t.Fatalf("%v%% of %d gives an impossible group: %+v", percent, size, g)
+	}
+	added := float64(g.encodedSize() - size)
+	asked := float64(size) * percent / 100
+	allowed := asked*1.12 + float64(size)*0.007 + 9000
+	if added < asked || added > allowed {
+		t.Fatalf("%v%% of %d adds %v bytes: %+v", percent, size, added, g)
+	}
+	survivable := (g.repairCells() - 1) * g.cellSize() // a stretch may straddle one cell more
+	if float64(survivable) < added/2 {
+		t.Fatalf("%v%% of %d adds %v bytes, but repairs only %d: %+v", percent, size, added, survivable, g)
+	}
+}
+
+func TestPercentOutOfRange(t *testing.T) {
+	for _, percent := range []float64{0.9, 100.1, math.NaN()} {
+		if _, err := NewWriter(io.Discard, percent); !errors.Is(err, format.ErrLimit) {
+			t.Errorf("%v%%: %v", percent, err)
+		}
+	}
+}
+
+// badSectors fails every read that touches 4 KiB from one of the offsets.
 type badSectors struct {
 	io.ReaderAt
 	offsets []int64
@@ -54,57 +79,150 @@ func (b badSectors) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func TestRepair(t *testing.T) {
-	for size, percent := range map[int]float64{100: 5, 30_000: 1, 1 << 20: 5, 7_500_000: 50} {
-		stream, file := protect(size, percent)
-		stretch := min((len(file)-size)/2, 1<<20)
-		check := func(what string, damaged io.ReaderAt, length int) {
-			r := NewReader(io.NewSectionReader(damaged, 0, int64(length)))
-			if got, err := io.ReadAll(r); err != nil || !bytes.Equal(got, stream) || r.Repaired == 0 {
-				t.Errorf("%d bytes, %s: repaired %d, error %v", size, what, r.Repaired, err)
-			}
-			if !bytes.Equal(Tail(damaged, int64(length), 50), stream[size-50:]) {
-				t.Errorf("%d bytes, %s: wrong tail", size, what)
-			}
+	tests := []struct {
+		size    int
+		percent float64
+	}{
+		{100, 5},
+		{30_000, 1},
+		{1 << 20, 5},
+		{7_500_000, 50},
+	}
+	for _, test := range tests {
+		t.Run(fmt.Sprint(test.size), func(t *testing.T) { testRepair(t, test.size, test.percent) })
+	}
+}
+
+func testRepair(t *testing.T, size int, percent float64) {
+	stream, file := protect(size, percent)
+	survivable := min((len(file)-size)/2, 1<<20)
+
+	for quarter := range 5 {
+		ruined := bytes.Clone(file)
+		start := quarter * (len(file) - survivable) / 4
+		copy(ruined[start:], bytes.Repeat([]byte{0xa5}, survivable))
+		checkRepair(t, "a ruined stretch", bytes.NewReader(ruined), stream)
+		if !Detect(ruined[:min(len(file), ScanSize)]) {
+			t.Errorf("not detected when ruined from byte %d", start)
 		}
-		for step := range 5 {
-			damaged := bytes.Clone(file)
-			copy(damaged[step*(len(file)-stretch)/4:], bytes.Repeat([]byte{0xa5}, stretch))
-			if check("a ruined stretch", bytes.NewReader(damaged), len(file)); !Detect(damaged[:min(len(file), ScanSize)]) {
-				t.Errorf("%d bytes: not detected", size)
-			}
-		}
-		check("a lost tail", bytes.NewReader(file[:len(file)-stretch]), len(file)-stretch)
-		damaged, rng := bytes.Clone(file), rand.New(rand.NewPCG(1, 1))
-		for range 3 + min(stretch/2000, 20) {
-			damaged[rng.IntN(len(file))] ^= 1 << rng.IntN(8)
-		}
-		check("flipped bits", bytes.NewReader(damaged), len(file))
-		if size >= 1<<20 {
-			check("unreadable sectors", Salvage(badSectors{bytes.NewReader(file), []int64{0, 40960, 1 << 19}}), len(file))
-		}
+	}
+
+	checkRepair(t, "a lost tail", bytes.NewReader(file[:len(file)-survivable]), stream)
+
+	flipped := bytes.Clone(file)
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 3 + min(survivable/2000, 20) {
+		flipped[rng.IntN(len(file))] ^= 1 << rng.IntN(8)
+	}
+	checkRepair(t, "flipped bits", bytes.NewReader(flipped), stream)
+
+	if size >= 1<<20 {
+		medium := badSectors{ReaderAt: bytes.NewReader(file), offsets: []int64{0, 40960, 1 << 19}}
+		checkRepair(t, "unreadable sectors", io.NewSectionReader(Salvage(medium), 0, int64(len(file))), stream)
+	}
+}
+
+type sizedFile interface {
+	io.ReaderAt
+	Size() int64
+}
+
+// checkRepair checks that the damaged file gives the stream, both whole and from its end.
+func checkRepair(t *testing.T, what string, damaged sizedFile, stream []byte) {
+	r := NewReader(io.NewSectionReader(damaged, 0, damaged.Size()))
+	got, err := io.ReadAll(r)
+	if err != nil || !bytes.Equal(got, stream) || r.Repaired == 0 {
+		t.Errorf("%s: repaired %d, error %v", what, r.Repaired, err)
+	}
+	if !bytes.Equal(Tail(damaged, damaged.Size(), 50), stream[len(stream)-50:]) {
+		t.Errorf("%s: wrong tail", what)
 	}
 }
 
 func TestDamagePastRepair(t *testing.T) {
 	_, file := protect(1<<20, 5)
-	clear(file[200_000:400_000])
-	if _, err := io.ReadAll(NewReader(bytes.NewReader(file))); !errors.Is(err, format.ErrDamaged) || !strings.Contains(err.Error(), "between bytes 199") {
-		t.Error(err)
+	holed := bytes.Clone(file)
+	clear(holed[200_000:400_000])
+	firstCell := file[beaconSize:][:1<<maxCellOrder]
+	repeated := bytes.Clone(file)
+	g := newGroup(0, 1<<20, 5, true)
+	for cell := range 200 {
+		copy(repeated[g.cellOffset(cell):], firstCell)
+	}
+	tests := []struct {
+		name string
+		file []byte
+		want string
+	}{
+		{"a large hole", holed, "between bytes 199"},
+		{"sound cells in the wrong place", repeated, "between bytes 1051 "},
+		{"half lost", file[:500_000], "cut short at byte 500000"},
+		{"no whole beacon", file[:beaconSize-1], "from byte 0 on"},
+	}
+	for _, test := range tests {
+		_, err := io.ReadAll(NewReader(bytes.NewReader(test.file)))
+		if !errors.Is(err, format.ErrDamaged) || !strings.Contains(err.Error(), test.want) {
+			t.Errorf("%s: %v, want %q", test.name, err, test.want)
+		}
+	}
+}
+
+func TestBeaconsOfImpossibleGroups(t *testing.T) {
+	tests := map[string]func(*group){
+		"a later group":              func(g *group) { g.number = 1 },
+		"small, but not the last":    func(g *group) { g.last = false },
+		"tiny cells":                 func(g *group) { g.cellOrder = minCellOrder - 1 },
+		"huge cells":                 func(g *group) { g.cellOrder = maxCellOrder + 1 },
+		"no codewords":               func(g *group) { g.codewords = 0 },
+		"codewords with no data":     func(g *group) { g.codewords = g.dataCells() + 1 },
+		"no repair cells":            func(g *group) { g.repairs = 0 },
+		"too long a codeword":        func(g *group) { g.size *= 11 },
+		"far more repairs than data": func(g *group) { g.repairs = 200 },
+		"too large":                  func(g *group) { *g = newGroup(0, maxGroupSize+1, 1, true) },
+	}
+	for name, spoil := range tests {
+		g := group{size: 6000, cellOrder: minCellOrder, codewords: 4, repairs: 1, last: true}
+		if !Detect(g.beacon()) {
+			t.Fatalf("refused %+v", g)
+		}
+		spoil(&g)
+		if Detect(g.beacon()) {
+			t.Errorf("%s: accepted %+v", name, g)
+		}
+	}
+}
+
+func TestBeaconsMustBeSoundAndInPlace(t *testing.T) {
+	g := newGroup(0, 6000, 5, true)
+	if !Detect(append(make([]byte, g.stripeSize()), g.beacon()...)) {
+		t.Error("refused a beacon in its place")
+	}
+	if Detect(append(make([]byte, g.stripeSize()-1), g.beacon()...)) {
+		t.Error("accepted a beacon out of place")
+	}
+	flipped := g.beacon()
+	flipped[sizeAt] ^= 1
+	if Detect(flipped) {
+		t.Error("accepted a beacon that fails its checksum")
 	}
 }
 
 func FuzzParity(f *testing.F) {
 	_, file := protect(200, 5)
 	f.Add(file)
-	r := NewReader(nil)
+	buffered := NewReader(nil).r // too large to make for each input
 	f.Fuzz(func(t *testing.T, file []byte) {
-		if file = bytes.Clone(file); len(file) >= beaconSize {
-			binary.LittleEndian.PutUint32(file[beaconSize-4:], format.Checksum(0, file[:beaconSize-4]))
+		file = bytes.Clone(file)
+		if len(file) >= beaconSize {
+			binary.LittleEndian.PutUint32(file[checksumAt:], format.Checksum(0, file[:checksumAt]))
 		}
-		*r = Reader{r: r.r}
-		r.r.Reset(bytes.NewReader(file))
-		if got, err := io.ReadAll(r); err != nil && !errors.Is(err, format.ErrDamaged) || len(got) > len(file)+1<<maxCellOrder {
-			t.Fatalf("%d bytes from %d, error %v", len(got), len(file), err)
+		buffered.Reset(bytes.NewReader(file))
+		got, err := io.ReadAll(&Reader{r: buffered})
+		if err != nil && !errors.Is(err, format.ErrDamaged) {
+			t.Fatal(err)
+		}
+		if len(got) > len(file)+1<<maxCellOrder {
+			t.Fatalf("%d bytes from %d", len(got), len(file))
 		}
 	})
 }

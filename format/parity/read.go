@@ -3,9 +3,7 @@ package parity
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"io"
-	"slices"
 
 	"rd/format"
 )
@@ -18,12 +16,12 @@ type Reader struct {
 	Data, Repair int64
 
 	r      *bufio.Reader
-	offset int64 // of the next group in the file
-	number uint32
-	ended  bool
+	offset int64  // of the next group in the file
+	number uint32 // of the next group
+	ended  bool   // the last group has been read
 	err    error
-	buf    []byte
-	ready  []byte
+	buf    []byte // the current group
+	ready  []byte // its bytes of the stream that Read has not yet returned
 }
 
 // NewReader returns a reader of the stream in r.
@@ -44,27 +42,31 @@ func (r *Reader) Read(p []byte) (int, error) {
 // Tail returns up to n last bytes of the stream in a file, or nil if it cannot.
 func Tail(file io.ReaderAt, size int64, n int) []byte {
 	r := NewReader(nil)
-	for ; r.offset < size; r.number++ {
+	for r.offset < size {
 		// Split, so that looking at a sound beacon does not read a whole scan.
-		r.r.Reset(io.MultiReader(io.NewSectionReader(file, r.offset, beaconSize),
-			io.NewSectionReader(file, r.offset+beaconSize, max(size-r.offset-beaconSize, 0))))
+		beacon := io.NewSectionReader(file, r.offset, beaconSize)
+		rest := io.NewSectionReader(file, r.offset+beaconSize, max(size-r.offset-beaconSize, 0))
+		r.r.Reset(io.MultiReader(beacon, rest))
 		g, err := r.peekGroup()
 		if err != nil {
 			return nil
 		}
-		if g.last && r.nextGroup() == nil {
-			return bytes.Clone(r.ready[max(len(r.ready)-n, 0):])
+		if g.last {
+			if err := r.nextGroup(); err == nil {
+				return bytes.Clone(r.ready[max(len(r.ready)-n, 0):])
+			}
 		}
-		r.offset += int64(g.encodedSize())
+		r.movePast(g)
 	}
 	return nil
 }
 
+// peekGroup returns the shape of the next group: from its first beacon, or else
+// from a later one.
 func (r *Reader) peekGroup() (group, error) {
-	var head []byte
 	for _, size := range []int{beaconSize, ScanSize} {
-		var err error
-		if head, err = r.r.Peek(size); err != nil && err != io.EOF {
+		head, err := r.r.Peek(size)
+		if err != nil && err != io.EOF {
 			return group{}, err
 		}
 		if g, ok := findGroup(head, r.number); ok {
@@ -74,6 +76,7 @@ func (r *Reader) peekGroup() (group, error) {
 	return group{}, format.Errorf(format.ErrDamaged, "damaged past repair from byte %d on", r.offset)
 }
 
+// nextGroup reads and repairs a group, and makes its bytes of the stream ready.
 func (r *Reader) nextGroup() error {
 	if r.ended {
 		return io.EOF
@@ -82,62 +85,54 @@ func (r *Reader) nextGroup() error {
 	if err != nil {
 		return err
 	}
-	if r.buf, err = format.ReadUpTo(r.r, r.buf[:0], g.encodedSize()); err != nil {
+	if err := r.load(g); err != nil {
 		return err
 	}
 	if err := r.repair(g); err != nil {
 		return err
 	}
-	r.ready = r.buf[:0] // each payload moves towards the front, over what is done with
-	for cell := range g.dataCells() {
-		r.ready = append(r.ready, r.buf[g.cellOffset(cell):][:g.payloadSize()]...)
-	}
-	r.ready, r.ended = r.ready[:g.size], g.last
-	r.offset, r.number = r.offset+int64(g.encodedSize()), r.number+1
-	r.Data, r.Repair = r.Data+int64(g.size), r.Repair+int64(g.codewords*g.repairs*g.payloadSize())
+	r.ready = g.joinData(r.buf)
+	r.ended = g.last
+	r.Data += int64(g.size)
+	r.Repair += int64(g.repairCells() * g.payloadSize())
+	r.movePast(g)
 	return nil
 }
 
-// repair makes every data cell in buf right.
-func (r *Reader) repair(g group) error {
-	have, size := len(r.buf), g.payloadSize()
+func (r *Reader) movePast(g group) {
+	r.offset += int64(g.encodedSize())
+	r.number++
+}
+
+// load reads a group into buf. Zeros stand in for a lost end, which repair may restore.
+func (r *Reader) load(g group) error {
+	var err error
+	r.buf, err = format.ReadUpTo(r.r, r.buf[:0], g.encodedSize())
+	if err != nil {
+		return err
+	}
+	have := len(r.buf)
 	if have < g.cellOffset(g.dataCells()-1) {
-		return format.Errorf(format.ErrDamaged, "damaged past repair: it is cut short at byte %d", r.offset+int64(have))
+		end := r.offset + int64(have)
+		return format.Errorf(format.ErrDamaged, "damaged past repair: it is cut short at byte %d", end)
 	}
 	r.buf = append(r.buf, make([]byte, g.encodedSize()-have)...)
-	bad, losses, beacon := make([]bool, g.cells()), make([]int, g.codewords), g.beacon()
-	for cell := range bad {
-		at := g.cellOffset(cell)
-		if cell%cellsPerBeacon == 0 && !bytes.Equal(r.buf[at-beaconSize:at], beacon) {
-			r.Repaired += beaconSize
-		}
-		if bad[cell] = g.checksum(cell, r.buf[at:][:size]) != binary.LittleEndian.Uint32(r.buf[at+size:]); bad[cell] {
-			losses[cell%g.codewords]++
-			r.Repaired += 1 << g.cellOrder
-		}
+	return nil
+}
+
+// payload returns a cell of the encoded group, without its checksum.
+func (g group) payload(encoded []byte, cell int) []byte {
+	start := g.cellOffset(cell)
+	end := start + g.payloadSize()
+	return encoded[start:end:end]
+}
+
+// joinData returns the bytes of the stream in the encoded group, which it
+// overwrites: each payload moves towards the front, over what is done with.
+func (g group) joinData(encoded []byte) []byte {
+	data := encoded[:0]
+	for cell := range g.dataCells() {
+		data = append(data, g.payload(encoded, cell)...)
 	}
-	switch worst := slices.Max(losses); {
-	case worst == 0:
-		return nil
-	case worst > g.repairs:
-		last := len(bad) - 1
-		for !bad[last] {
-			last--
-		}
-		return format.Errorf(format.ErrDamaged, "damaged past repair between bytes %d and %d",
-			r.offset+int64(g.cellOffset(slices.Index(bad, true))), r.offset+int64(g.cellOffset(last)+1<<g.cellOrder))
-	}
-	coder, err := g.coder()
-	var shards [][]byte
-	for codeword := 0; codeword < g.codewords && err == nil; codeword++ {
-		shards = g.shards(shards, codeword, func(cell int) []byte {
-			payload := r.buf[g.cellOffset(cell):][:size:size]
-			if bad[cell] {
-				return payload[:0] // the coder rebuilds it in place
-			}
-			return payload
-		})
-		err = coder.ReconstructData(shards)
-	}
-	return err
+	return data[:g.size]
 }

@@ -13,17 +13,23 @@ import (
 type Writer struct {
 	w         *bufio.Writer
 	percent   float64
-	groupSize int
-	number    uint32
+	groupSize int    // bytes of the stream in every group but the last
+	number    uint32 // of the next group
 	pending   []byte
 }
 
 // NewWriter returns a writer that adds from 1 to 100 percent of repair data.
 func NewWriter(w io.Writer, percent float64) (*Writer, error) {
-	if !(percent >= 1 && percent <= 100) {
+	const bufferSize = 256 << 10
+	inRange := percent >= 1 && percent <= 100 // false for NaN too
+	if !inRange {
 		return nil, format.Errorf(format.ErrLimit, "a parity of %v%% is not between 1%% and 100%%", percent)
 	}
-	return &Writer{w: bufio.NewWriterSize(w, 256<<10), percent: percent, groupSize: int(100 * groupParity / percent)}, nil
+	return &Writer{
+		w:         bufio.NewWriterSize(w, bufferSize),
+		percent:   percent,
+		groupSize: int(100 * groupParity / percent),
+	}, nil
 }
 
 func (w *Writer) Write(p []byte) (int, error) {
@@ -32,7 +38,8 @@ func (w *Writer) Write(p []byte) (int, error) {
 		if err := w.writeGroup(w.pending[:w.groupSize], false); err != nil {
 			return 0, err
 		}
-		w.pending = w.pending[:copy(w.pending, w.pending[w.groupSize:])]
+		left := copy(w.pending, w.pending[w.groupSize:])
+		w.pending = w.pending[:left]
 	}
 	return len(p), nil
 }
@@ -48,28 +55,64 @@ func (w *Writer) Close() error {
 func (w *Writer) writeGroup(data []byte, last bool) error {
 	g := newGroup(w.number, len(data), w.percent, last)
 	w.number++
-	size, whole := g.payloadSize(), len(data)/g.payloadSize()
-	rest := make([]byte, (g.cells()-whole)*size) // the padded last cell, then the parity
-	copy(rest, data[whole*size:])
-	payload := func(cell int) []byte {
-		if cell < whole {
-			return data[cell*size:][:size]
-		}
-		return rest[(cell-whole)*size:][:size]
+	cells := newPayloads(g, data)
+	if err := g.fillRepairCells(cells); err != nil {
+		return err
 	}
+	return w.writeCells(g, cells)
+}
+
+// payloads holds the cells of a group that is being written, without copying the data.
+type payloads struct {
+	size      int // of each
+	fullCells int // those that lie in data
+	data      []byte
+	rest      []byte // the padded last data cell, then the repair cells
+}
+
+func newPayloads(g group, data []byte) *payloads {
+	size := g.payloadSize()
+	fullCells := len(data) / size
+	rest := make([]byte, (g.cells()-fullCells)*size)
+	copy(rest, data[fullCells*size:])
+	return &payloads{size: size, fullCells: fullCells, data: data, rest: rest}
+}
+
+func (p *payloads) at(cell int) []byte {
+	if cell < p.fullCells {
+		return p.data[cell*p.size:][:p.size]
+	}
+	return p.rest[(cell-p.fullCells)*p.size:][:p.size]
+}
+
+func (g group) fillRepairCells(cells *payloads) error {
 	coder, err := g.coder()
-	var shards [][]byte
-	for codeword := 0; codeword < g.codewords && err == nil; codeword++ {
-		shards = g.shards(shards, codeword, payload)
-		err = coder.Encode(shards)
+	if err != nil {
+		return err
 	}
-	for cell, beacon := 0, g.beacon(); cell < g.cells() && err == nil; cell++ {
+	var shards [][]byte
+	for codeword := range g.codewords {
+		shards = g.shards(shards, codeword, cells.at)
+		if err := coder.Encode(shards); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *Writer) writeCells(g group, cells *payloads) error {
+	beacon := g.beacon()
+	for cell := range g.cells() {
 		if cell%cellsPerBeacon == 0 {
 			w.w.Write(beacon)
 		}
-		w.w.Write(payload(cell))
+		payload := cells.at(cell)
+		w.w.Write(payload)
+		checksum := binary.LittleEndian.AppendUint32(w.w.AvailableBuffer(), g.checksum(cell, payload))
 		// A failure sticks to the buffered writer, so the last write reports any.
-		_, err = w.w.Write(binary.LittleEndian.AppendUint32(w.w.AvailableBuffer(), g.checksum(cell, payload(cell))))
+		if _, err := w.w.Write(checksum); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }

@@ -1,8 +1,6 @@
 package parts
 
-import (
-	"io"
-)
+import "io"
 
 // A Reader joins the parts of a set.
 type Reader struct {
@@ -17,16 +15,19 @@ func (r Reader) ReadAt(p []byte, offset int64) (done int, err error) {
 		if offset >= r.Size {
 			return done, io.EOF
 		}
-		number, within := int(offset/r.Capacity)+1, offset%r.Capacity
+		number := int(offset/r.Capacity) + 1
+		within := offset % r.Capacity
 		part, err := r.Part(number)
 		if err != nil {
 			return done, err
 		}
-		some := p[done:][:min(int64(len(p)-done), r.Share(number)-within)]
-		n, err := part.ReadAt(some, LabelSize+within)
-		if done, offset = done+n, offset+int64(n); n < len(some) {
+		want := int(min(int64(len(p)-done), r.Share(number)-within))
+		n, err := part.ReadAt(p[done:done+want], LabelSize+within)
+		done += n
+		offset += int64(n)
+		if n < want {
 			if err == io.EOF {
-				err = io.ErrUnexpectedEOF
+				return done, io.ErrUnexpectedEOF
 			}
 			return done, err
 		}
