@@ -1,70 +1,120 @@
 package sigfile
 
 import (
+	"io"
+	"slices"
+
 	"rd/format"
 	"rd/format/codec"
+	"rd/format/rdiff"
 	"rd/format/tree"
 )
 
-// A stretch is written as its number of full blocks above these flags.
-const (
-	zeroFlag = 1 << iota
-	endsFlag
-	stretchFlagBits = iota
-)
+// An encoder writes a signature in one of the formats.
+type encoder interface {
+	begin() error
+	add(stretches []stretch, records []byte) error
+	end() error
+}
+
+// newEncoder returns the encoder for info's format. Info is filled in as the
+// signature is written.
+func newEncoder(dst io.Writer, info *Info) encoder {
+	if info.Format == format.Rdiff {
+		return rdiffEncoder{w: dst, info: info}
+	}
+	return &frameEncoder{frames: format.NewFrameWriter(dst, format.Signature), info: info}
+}
+
+// An rdiffEncoder writes a signature in rdiff's format: a header and the records.
+type rdiffEncoder struct {
+	w    io.Writer
+	info *Info
+}
+
+func (e rdiffEncoder) begin() error {
+	_, err := e.w.Write(rdiff.SignatureHeader(e.info.Scheme))
+	return err
+}
+
+func (e rdiffEncoder) add(_ []stretch, records []byte) error {
+	_, err := e.w.Write(records)
+	return err
+}
+
+func (e rdiffEncoder) end() error { return nil }
 
 // A frameEncoder writes a signature in rd's format.
 type frameEncoder struct {
 	frames    *format.FrameWriter
 	info      *Info
 	packer    codec.Packer
-	stretches []stretch
-	records   []byte
-	layout    format.Fields
+	stretches []stretch     // not yet written
+	records   []byte        // not yet written
+	layout    format.Fields // reused for each frame
 }
 
-func (e *frameEncoder) begin(info *Info) error {
-	e.info = info
+func (e *frameEncoder) begin() error {
+	folder := e.info.Old.Folder
 	var header format.Fields
-	info.Scheme.AppendTo(&header)
-	header.Text(info.Old.Name)
-	header.Bool(info.Old.Folder != nil)
-	if err := e.frames.Write(format.HeaderFrame, header); err != nil || info.Old.Folder == nil {
+	e.info.Scheme.AppendTo(&header)
+	header.Text(e.info.Old.Name)
+	header.Bool(folder != nil)
+	if err := e.frames.Write(format.HeaderFrame, header); err != nil {
 		return err
 	}
-	return tree.Write(e.frames, codec.Zstd, info.Old.Folder, nil)
+	if folder == nil {
+		return nil
+	}
+	return tree.Write(e.frames, codec.Zstd, folder, nil)
 }
 
 func (e *frameEncoder) add(stretches []stretch, records []byte) error {
-	const frameSize = 1 << 20
+	const (
+		usualFrameSize = 1 << 20
+		maxRecordBytes = format.MaxFrameSize / 2
+	)
 	for _, s := range stretches {
 		e.stretches = appendStretch(e.stretches, s)
 	}
-	// Tiny blocks can make one segment's sums outgrow a frame.
-	for e.records = append(e.records, records...); len(e.records) > format.MaxFrameSize/2; {
-		if err := e.flush(format.MaxFrameSize/2, nil); err != nil {
+	e.records = append(e.records, records...)
+
+	// Tiny blocks can make one segment's sums outgrow a frame. Those go ahead of their layout.
+	for len(e.records) > maxRecordBytes {
+		if err := e.writeFrame(nil, e.records[:maxRecordBytes]); err != nil {
 			return err
 		}
+		e.records = slices.Delete(e.records, 0, maxRecordBytes)
 	}
-	if len(e.records)+len(e.stretches) < frameSize {
+	if len(e.records)+len(e.stretches) < usualFrameSize {
 		return nil
 	}
-	return e.flush(len(e.records), e.stretches)
+	return e.flush()
 }
 
-// flush writes the first n bytes of sums, and the stretches that they complete.
-func (e *frameEncoder) flush(n int, stretches []stretch) error {
+// flush writes all the stretches and records that wait.
+func (e *frameEncoder) flush() error {
+	if err := e.writeFrame(e.stretches, e.records); err != nil {
+		return err
+	}
+	e.stretches = e.stretches[:0]
+	e.records = e.records[:0]
+	return nil
+}
+
+func (e *frameEncoder) writeFrame(stretches []stretch, records []byte) error {
 	e.layout = e.layout[:0]
 	for _, s := range stretches {
 		e.appendLayout(s)
+		if s.endsMember {
+			e.info.Members++
+		}
 	}
-	var payload format.Fields
-	if err := e.packer.Pack(&payload, codec.Zstd, e.layout, codec.Hints{}); err != nil {
+	var packedLayout format.Fields
+	if err := e.packer.Pack(&packedLayout, codec.Zstd, e.layout, codec.Hints{}); err != nil {
 		return err
 	}
-	err := e.frames.Write(format.BlocksFrame, payload, e.records[:n])
-	e.records, e.stretches = e.records[:copy(e.records, e.records[n:])], e.stretches[:len(e.stretches)-len(stretches)]
-	return err
+	return e.frames.Write(format.BlocksFrame, packedLayout, records)
 }
 
 func (e *frameEncoder) appendLayout(s stretch) {
@@ -72,23 +122,24 @@ func (e *frameEncoder) appendLayout(s stretch) {
 	if s.zero {
 		flags |= zeroFlag
 	}
-	if s.ends {
-		flags |= endsFlag
-		e.info.Members++
+	if s.endsMember {
+		flags |= endsMemberFlag
 	}
-	if s.ends && e.info.Old.Folder != nil { // the listing says where
+	if s.endsMember && e.info.Old.Folder != nil { // the listing gives the size
 		e.layout.Uint(flags)
 		return
 	}
-	size := int64(e.info.BlockSize)
-	if e.layout.Uint(s.size/size<<stretchFlagBits | flags); s.ends {
-		e.layout.Uint(s.size % size)
+	blockSize := int64(e.info.BlockSize)
+	fullBlocks := s.size / blockSize
+	e.layout.Uint(fullBlocks<<stretchFlagBits | flags)
+	if s.endsMember {
+		e.layout.Uint(s.size % blockSize)
 	}
 }
 
 func (e *frameEncoder) end() error {
 	if len(e.stretches) > 0 {
-		if err := e.flush(len(e.records), e.stretches); err != nil {
+		if err := e.flush(); err != nil {
 			return err
 		}
 	}

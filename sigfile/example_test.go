@@ -13,7 +13,8 @@ import (
 
 func ExampleWrite() {
 	old := strings.NewReader(strings.Repeat("data", 100_000))
-	info, err := sigfile.Write(context.Background(), io.Discard, old, &sigfile.Options{Format: format.Rdiff})
+	opts := &sigfile.Options{Format: format.Rdiff}
+	info, err := sigfile.Write(context.Background(), io.Discard, old, opts)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -16,48 +16,65 @@ import (
 // Read loads and checks a whole signature, in rd's format or rdiff's. It may have
 // been packed with gzip, bzip2, xz or zstd.
 func Read(ctx context.Context, r io.Reader) (*Signature, error) {
-	buffered, err := codec.Unwrap(r)
+	content, err := codec.Unwrap(r)
 	if err != nil {
 		return nil, err
 	}
-	s := &Signature{}
-	if s.Format, err = format.Sniff(buffered, format.Signature); err != nil {
+	found, err := format.Sniff(content, format.Signature)
+	if err != nil {
 		return nil, err
 	}
-	read := s.readFrames
-	if s.Format == format.Rdiff {
-		read = s.readRdiff
+	fileSize := segment.SizeOf(r)
+	if found == format.Rdiff {
+		return readRdiff(ctx, content, fileSize)
 	}
-	if err := read(ctx, buffered, segment.SizeOf(r)); err != nil {
+	return readRD(ctx, content, fileSize)
+}
+
+// newSignature returns a signature with no blocks yet, and with room for those in
+// a signature file of the given size, -1 if unknown.
+func newSignature(info Info, fileSize int64) *Signature {
+	s := &Signature{Info: info, index: index.New(info.Scheme)}
+	s.index.Reserve(fileSize)
+	return s
+}
+
+func readRdiff(ctx context.Context, r io.Reader, fileSize int64) (*Signature, error) {
+	header, err := format.ReadUpTo(r, nil, rdiff.SignatureHeaderSize)
+	if err != nil {
 		return nil, err
 	}
+	scheme, err := rdiff.ParseSignatureHeader(header)
+	if err != nil {
+		return nil, err
+	}
+	s := newSignature(Info{Format: format.Rdiff, Scheme: scheme, Old: File{Size: -1}}, fileSize)
+	if err := s.readRdiffRecords(ctx, r); err != nil {
+		return nil, err
+	}
+	s.index.Seal(1) // one block opens a run however short the sums are, as in rdiff
 	return s, nil
 }
 
-func (s *Signature) readRdiff(ctx context.Context, r io.Reader, size int64) error {
-	buf, err := format.ReadUpTo(r, nil, rdiff.SignatureHeaderSize)
-	if err != nil {
-		return err
-	}
-	if s.Scheme, err = rdiff.ParseSignatureHeader(buf); err != nil {
-		return err
-	}
-	s.index, s.Old.Size = index.New(s.Scheme), -1
-	s.index.Reserve(size)
-	for recordSize := 4 + s.SumSize; ctx.Err() == nil; {
-		if buf, err = format.ReadUpTo(r, buf[:0], recordSize<<12); err != nil {
+// readRdiffRecords adds the sums in r to the index, up to the end of the file.
+func (s *Signature) readRdiffRecords(ctx context.Context, r io.Reader) error {
+	const recordsPerRead = 4096
+	recordSize := weakSumSize + s.SumSize
+	buf := make([]byte, recordsPerRead*recordSize)
+	for ctx.Err() == nil {
+		n, err := format.ReadFull(r, buf)
+		if err != nil {
 			return err
 		}
-		if len(buf)%recordSize != 0 {
-			return format.TruncatedAt(rdiff.SignatureHeaderSize + s.Blocks*int64(recordSize) + int64(len(buf)))
-		}
-		if len(buf) == 0 {
-			s.index.Seal(1) // whatever the sums' length, since rdiff would
+		if n == 0 {
 			return nil
 		}
+		if n%recordSize != 0 {
+			return format.TruncatedAt(rdiff.SignatureHeaderSize + s.Blocks*int64(recordSize) + int64(n))
+		}
 		// The last block may be short, but nothing says so: the matcher finds out.
-		blocks := int64(len(buf) / recordSize)
-		if err := s.index.Add(blocks*int64(s.BlockSize), buf, s.SumSize); err != nil {
+		blocks := int64(n / recordSize)
+		if err := s.index.Add(blocks*int64(s.BlockSize), buf[:n], s.SumSize); err != nil {
 			return err
 		}
 		s.Blocks += blocks
@@ -65,121 +82,40 @@ func (s *Signature) readRdiff(ctx context.Context, r io.Reader, size int64) erro
 	return context.Cause(ctx)
 }
 
-func (s *Signature) readFrames(ctx context.Context, r io.Reader, size int64) error {
+func readRD(ctx context.Context, r io.Reader, fileSize int64) (*Signature, error) {
 	frames, err := format.NewFrameReader(r, format.Signature)
 	if err != nil {
-		return err
+		return nil, err
 	}
+	info, err := readHeader(frames)
+	if err != nil {
+		return nil, err
+	}
+	s := newSignature(info, fileSize)
+	if err := newBlockDecoder(s).readFrames(ctx, frames); err != nil {
+		return nil, err
+	}
+	s.index.Seal(openingWidth(s.Scheme, s.Old.Size, s.Blocks))
+	return s, nil
+}
+
+// readHeader reads what comes before the blocks: the header, and a folder's listing.
+func readHeader(frames *format.FrameReader) (Info, error) {
 	payload, err := frames.Expect(format.HeaderFrame)
 	if err != nil {
-		return err
+		return Info{}, err
 	}
 	header := format.NewParser(payload)
-	s.Scheme, s.Old.Name = sums.ParseScheme(header), header.Text()
+	info := Info{Format: format.RD}
+	info.Scheme = sums.ParseScheme(header)
+	info.Old.Name = header.Text()
 	isFolder := header.Bool()
-	if header.Err() != nil {
-		return header.Err()
+	if err := header.Err(); err != nil {
+		return Info{}, err
 	}
-	s.index = index.New(s.Scheme)
-	s.index.Reserve(size)
-	d := blockDecoder{Signature: s}
-	if isFolder {
-		if s.Old.Folder, _, err = tree.Read(frames, format.Signature); err != nil {
-			return err
-		}
-		_, d.memberEnds = s.Old.Folder.Members()
+	if !isFolder {
+		return info, nil
 	}
-	for ctx.Err() == nil {
-		var t format.FrameType
-		switch t, payload, err = frames.Next(payload); {
-		case err != nil:
-			return err
-		case t == format.EndFrame:
-			return d.end(format.NewParser(payload))
-		case t != format.BlocksFrame:
-			return frames.Misplaced(t)
-		}
-		if err := d.frame(format.NewParser(payload)); err != nil {
-			return err
-		}
-	}
-	return context.Cause(ctx)
-}
-
-// A blockDecoder fills a signature's index from its frames.
-type blockDecoder struct {
-	*Signature
-	unpacker   codec.Unpacker
-	memberEnds []int64 // of a folder
-	records    []byte  // sums whose stretches are still to come
-}
-
-var errLayout = format.Damagedf("its blocks do not add up")
-
-func (d *blockDecoder) frame(p *format.Parser) error {
-	layout := d.unpacker.Next(p)
-	d.records = append(d.records, p.Raw(p.Len())...)
-	if p.Err() != nil || layout.Len() == 0 {
-		return p.Err()
-	}
-	records := format.NewParser(d.records)
-	for layout.Len() > 0 {
-		layout.Fail(d.stretch(layout, records))
-	}
-	layout.Fail(records.Finish())
-	d.records = d.records[:0]
-	return layout.Err()
-}
-
-func (d *blockDecoder) stretch(layout, records *format.Parser) error {
-	x, blockSize := d.index, int64(d.BlockSize)
-	code := layout.Uint("a count of blocks", format.MaxSize/blockSize<<stretchFlagBits)
-	size, ends := code>>stretchFlagBits*blockSize, code&endsFlag != 0
-	start, before := x.Member(x.Members())
-	if d.Old.Folder != nil {
-		if x.Members() == len(d.memberEnds) {
-			return errLayout
-		}
-		if left := d.memberEnds[x.Members()] - start - before; ends && size == 0 {
-			size = left
-		} else if ends || size >= left {
-			return errLayout
-		}
-	} else if ends {
-		size += layout.Uint("a short block's size", blockSize-1)
-	}
-	// Only a folder has many members without sums: in a tar, each has a header.
-	if size == 0 || d.Old.Folder == nil && x.Members() > 3*x.Blocks() {
-		return errLayout
-	}
-	if ends {
-		defer x.EndMember()
-	}
-	if code&zeroFlag != 0 {
-		return x.AddZeros(size)
-	}
-	sumSize := d.SumSize
-	if ends && before+size <= blockSize {
-		sumSize = d.LoneSumSize()
-	}
-	blocks := (size + blockSize - 1) / blockSize
-	if blocks > int64(records.Len()/(4+sumSize)) {
-		return errLayout
-	}
-	return x.Add(size, records.Raw(int(blocks)*(4+sumSize)), sumSize)
-}
-
-func (d *blockDecoder) end(summary *format.Parser) error {
-	d.Old.Size, d.Old.Digest = summary.Uint("the old file's size", format.MaxSize), sums.ParseDigest(summary)
-	d.Blocks, d.Members = summary.Uint("the number of blocks", format.MaxBlocks), summary.Uint("the number of members", format.MaxSize)
-	if summary.Err() != nil {
-		return summary.Err()
-	}
-	x := d.index
-	if _, unended := x.Member(x.Members()); unended > 0 || len(d.records) > 0 || d.Old.Size != x.Size() ||
-		d.Blocks != int64(x.Blocks()) || d.Members != int64(x.Members()) || d.Old.Folder != nil && x.Members() != len(d.memberEnds) {
-		return errLayout
-	}
-	x.Seal(openingWidth(d.Scheme, d.Old.Size, d.Blocks))
-	return nil
+	info.Old.Folder, _, err = tree.Read(frames, format.Signature)
+	return info, err
 }

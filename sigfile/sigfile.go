@@ -40,4 +40,7 @@ type Signature struct {
 }
 
 // Index returns the blocks, for a matcher.
+//
+// Deprecated: The index is machinery of the matcher, not for programs. Give the
+// Signature itself to package deltafile.
 func (s *Signature) Index() *index.Index { return s.index }

@@ -10,14 +10,15 @@ import (
 // A Stage circulates a fixed number of jobs, which own their buffers. One
 // goroutine at a time calls Next and Submit in turn, and then Wait.
 type Stage[Job any] struct {
-	ctx     context.Context
-	fail    context.CancelCauseFunc
-	work    func(job *Job, worker int) error
-	finish  func(job *Job) error
-	idle    chan *Job
-	unborn  int // jobs not yet made: short inputs never need them all
-	workers chan int
-	latest  chan struct{} // closed when the last job submitted is finished
+	ctx    context.Context
+	fail   context.CancelCauseFunc
+	work   func(job *Job, worker int) error
+	finish func(job *Job) error
+
+	idleJobs    chan *Job
+	jobsToMake  int           // short inputs never need them all
+	idleWorkers chan int      // their numbers
+	lastDone    chan struct{} // closed when the last job submitted is finished
 }
 
 // Threads returns n, or the number of cores if n is not positive.
@@ -34,18 +35,27 @@ func Threads(n int) int {
 //
 // Spare jobs, beyond one for each thread, keep the workers busy while jobs are
 // filled and finished, at the price of their buffers.
-func Start[Job any](ctx context.Context, threads, spare int, work func(job *Job, worker int) error, finish func(job *Job) error) *Stage[Job] {
+func Start[Job any](
+	ctx context.Context,
+	threads, spare int,
+	work func(job *Job, worker int) error,
+	finish func(job *Job) error,
+) *Stage[Job] {
 	threads = Threads(threads)
 	jobs := threads + spare
 	s := &Stage[Job]{
-		work: work, finish: finish, idle: make(chan *Job, jobs), unborn: jobs,
-		workers: make(chan int, threads), latest: make(chan struct{}),
+		work:        work,
+		finish:      finish,
+		idleJobs:    make(chan *Job, jobs),
+		jobsToMake:  jobs,
+		idleWorkers: make(chan int, threads),
+		lastDone:    make(chan struct{}),
 	}
 	s.ctx, s.fail = context.WithCancelCause(ctx)
 	for worker := range threads {
-		s.workers <- worker
+		s.idleWorkers <- worker
 	}
-	close(s.latest)
+	close(s.lastDone)
 	return s
 }
 
@@ -54,41 +64,56 @@ func (s *Stage[Job]) Next() (*Job, error) {
 	if err := context.Cause(s.ctx); err != nil {
 		return nil, err
 	}
-	if len(s.idle) == 0 && s.unborn > 0 {
-		s.unborn--
+	if len(s.idleJobs) == 0 && s.jobsToMake > 0 {
+		s.jobsToMake--
 		return new(Job), nil
 	}
-	job := <-s.idle
+	job := <-s.idleJobs
 	return job, context.Cause(s.ctx)
 }
 
 // Submit starts work on a job from Next.
 func (s *Stage[Job]) Submit(job *Job) {
-	previous, done := s.latest, make(chan struct{})
-	s.latest = done
+	previousDone := s.lastDone
+	done := make(chan struct{})
+	s.lastDone = done
 	go func() {
 		defer close(done)
-		worker := <-s.workers
-		err := context.Cause(s.ctx)
-		if err == nil {
-			err = s.work(job, worker)
-		}
-		s.workers <- worker
-		<-previous
-		if err == nil && s.ctx.Err() == nil {
-			err = s.finish(job)
-		}
-		if err != nil {
+		if err := s.run(job, previousDone); err != nil {
 			s.fail(err)
 		}
-		s.idle <- job
+		s.idleJobs <- job
 	}()
+}
+
+// run works on job, and finishes it when the job before it is done. Even an error
+// waits for that, so that errors too come in order.
+func (s *Stage[Job]) run(job *Job, previousDone <-chan struct{}) error {
+	err := s.runWork(job)
+	<-previousDone
+	if err != nil {
+		return err
+	}
+	if err := context.Cause(s.ctx); err != nil {
+		return err
+	}
+	return s.finish(job)
+}
+
+// runWork waits for a worker to be idle, and has it work on job.
+func (s *Stage[Job]) runWork(job *Job) error {
+	worker := <-s.idleWorkers
+	defer func() { s.idleWorkers <- worker }()
+	if err := context.Cause(s.ctx); err != nil {
+		return err
+	}
+	return s.work(job, worker)
 }
 
 // Wait waits for every job. It returns the stage's error, or else err, the
 // reason why the caller stopped submitting.
 func (s *Stage[Job]) Wait(err error) error {
-	<-s.latest
+	<-s.lastDone
 	defer s.fail(nil)
 	if cause := context.Cause(s.ctx); cause != nil {
 		return cause

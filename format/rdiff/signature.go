@@ -32,11 +32,9 @@ func SignatureHeader(s sums.Scheme) []byte {
 	if s.Weak == sums.RabinKarp {
 		magic += rabinKarpBit
 	}
-	var header []byte
-	for _, field := range []uint32{magic, uint32(s.BlockSize), uint32(s.SumSize)} {
-		header = binary.BigEndian.AppendUint32(header, field)
-	}
-	return header
+	header := binary.BigEndian.AppendUint32(nil, magic)
+	header = binary.BigEndian.AppendUint32(header, uint32(s.BlockSize))
+	return binary.BigEndian.AppendUint32(header, uint32(s.SumSize))
 }
 
 // ParseSignatureHeader reads the header of a file that [format.Identify] has
@@ -45,13 +43,17 @@ func ParseSignatureHeader(header []byte) (sums.Scheme, error) {
 	if len(header) < SignatureHeaderSize {
 		return sums.Scheme{}, format.TruncatedAt(int64(len(header)))
 	}
-	field := func(i int) int { return int(min(binary.BigEndian.Uint32(header[4*i:]), math.MaxInt32)) }
-	s := sums.Scheme{Weak: sums.Rollsum, Strong: sums.MD4, BlockSize: field(1), SumSize: field(2)}
-	newer := field(0) - signatureMagic
-	if newer&blake2Bit != 0 {
+	s := sums.Scheme{
+		Weak:      sums.Rollsum,
+		Strong:    sums.MD4,
+		BlockSize: headerField(header[4:]),
+		SumSize:   headerField(header[8:]),
+	}
+	newerSums := headerField(header) - signatureMagic
+	if newerSums&blake2Bit != 0 {
 		s.Strong = sums.BLAKE2
 	}
-	if newer&rabinKarpBit != 0 {
+	if newerSums&rabinKarpBit != 0 {
 		s.Weak = sums.RabinKarp
 	}
 	if s.BlockSize == 0 || s.SumSize == 0 || s.SumSize > s.Strong.Size() {
@@ -60,19 +62,38 @@ func ParseSignatureHeader(header []byte) (sums.Scheme, error) {
 	return s, s.Validate()
 }
 
+// headerField returns the number that p starts with, capped so that it fits any int.
+func headerField(p []byte) int {
+	return int(min(binary.BigEndian.Uint32(p), math.MaxInt32))
+}
+
 // BlockSize returns rdiff's default for an input of the given size, -1 if unknown.
 func BlockSize(size int64) int {
+	const (
+		forUnknownSize = 2048
+		smallest       = 256
+		multiple       = 128
+	)
 	if size < 0 {
-		return 2048
+		return forUnknownSize
 	}
-	return max(int(new(big.Int).Sqrt(big.NewInt(size)).Int64())&^127, 256)
+	root := int(new(big.Int).Sqrt(big.NewInt(size)).Int64())
+	return max(root/multiple*multiple, smallest)
 }
 
 // ShortestSum returns what rdiff makes of -S -1.
 func ShortestSum(size int64, blockSize int) int {
+	const (
+		forUnknownSize = 12
+		growth         = 16 << 20 // of the new file over the old
+		spareBytes     = 2
+	)
 	if size < 0 {
-		return 12
+		return forUnknownSize
 	}
-	log2 := func(n int64) int { return bits.Len64(uint64(n)) - 1 }
-	return 2 + (log2(size+1<<24)+log2(size/int64(blockSize)+1)+7)/8
+	blocks := size/int64(blockSize) + 1
+	searchBits := floorLog2(size+growth) + floorLog2(blocks)
+	return spareBytes + (searchBits+7)/8
 }
+
+func floorLog2(n int64) int { return bits.Len64(uint64(n)) - 1 }

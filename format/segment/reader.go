@@ -8,45 +8,55 @@ import (
 
 // A reader fills segments in order.
 type reader struct {
-	Input
-	size      int
-	lookahead int
-	offset    int64
-	carry     []byte // read, but beyond the last segment's own bytes
-	ended     bool
-	tar       tarCutter
-	member    Member // the one that holds offset
+	in          Input
+	segmentSize int
+	lookahead   int    // how far a segment's data goes beyond its own bytes
+	offset      int64  // of the next segment
+	carry       []byte // read, but beyond the last segment's own bytes
+	ended       bool   // in.Reader has no more
+	tar         tarCutter
+	cuts        []int64 // the known ends of members, from the current one on
+	member      Member  // the one that holds offset
 }
 
 func newReader(in Input) *reader {
-	r := &reader{Input: in, size: SizeFor(in.BlockSize), lookahead: 2*in.BlockSize + 2*TarBlock}
-	r.tar.off = !in.IsTar
-	return r
+	return &reader{
+		in:          in,
+		segmentSize: SizeFor(in.BlockSize),
+		lookahead:   2*in.BlockSize + 2*TarBlock,
+		tar:         tarCutter{notTar: !in.IsTar},
+		cuts:        in.Cuts,
+	}
 }
 
 // next makes s the next segment, whose size is 0 after the last.
 func (r *reader) next(s *Segment) error {
-	want := r.size + r.lookahead
-	if r.Size >= 0 {
-		want = int(min(int64(want), r.Size-r.offset+1)) // one more, to see the end
+	want := r.segmentSize + r.lookahead
+	left := r.in.Size - r.offset
+	if r.in.Size >= 0 {
+		want = int(min(int64(want), left+1)) // one more, to see the end
 	}
-	s.Offset, s.Data = r.offset, slices.Grow(s.Data[:0], want)[:want]
-	if r.At != nil {
-		s.Data = s.Data[:min(int64(want), r.Size-r.offset)]
+	s.Offset = r.offset
+	s.Data = slices.Grow(s.Data[:0], want)[:want]
+	if r.in.At != nil {
+		s.Data = s.Data[:min(int64(want), left)] // for load to fill
 	} else if err := r.read(s); err != nil {
 		return err
 	}
-	s.Size, s.AtEnd = min(r.size, len(s.Data)), len(s.Data) < want
-	r.Cuts = r.tar.cut(r.Cuts, s.Data, s.Offset)
+	s.Size = min(r.segmentSize, len(s.Data))
+	s.AtEnd = len(s.Data) < want
+
+	r.cuts = r.tar.appendCuts(r.cuts, s.Data, s.Offset)
 	r.findMembers(s)
 	r.offset += int64(s.Size)
 	return nil
 }
 
+// read fills s.Data from the stream, and shortens it if the stream ends.
 func (r *reader) read(s *Segment) error {
 	have := copy(s.Data, r.carry)
 	if !r.ended {
-		n, err := format.ReadFull(r.Reader, s.Data[have:])
+		n, err := format.ReadFull(r.in.Reader, s.Data[have:])
 		if err != nil {
 			return err
 		}
@@ -54,8 +64,19 @@ func (r *reader) read(s *Segment) error {
 		r.ended = have < len(s.Data)
 	}
 	s.Data = s.Data[:have]
-	r.carry = append(r.carry[:0], s.Data[min(r.size, have):]...)
-	if seen := s.DataEnd(); r.Size >= 0 && (seen > r.Size || r.ended && seen < r.Size) {
+	own := min(r.segmentSize, have)
+	r.carry = append(r.carry[:0], s.Data[own:]...)
+	return r.checkSize(s.DataEnd())
+}
+
+// checkSize returns an error if the bytes seen so far contradict the input's size.
+func (r *reader) checkSize(seen int64) error {
+	if r.in.Size < 0 {
+		return nil
+	}
+	grew := seen > r.in.Size
+	shrank := r.ended && seen < r.in.Size
+	if grew || shrank {
 		return format.ErrChanged
 	}
 	return nil
@@ -63,27 +84,36 @@ func (r *reader) read(s *Segment) error {
 
 // load reads the data that next left for a worker.
 func (r *reader) load(s *Segment) error {
-	if r.At == nil {
+	if r.in.At == nil {
 		return nil
 	}
-	return format.ReadAt(r.At, s.Data, s.Offset)
+	return format.ReadAt(r.in.At, s.Data, s.Offset)
 }
 
+// findMembers sets s.Members, and moves on to the member in which the next segment starts.
 func (r *reader) findMembers(s *Segment) {
 	s.Members = s.Members[:0]
-	for own := s.End(); r.member.Start < own; {
-		r.member.End = Unknown
-		if len(r.Cuts) > 0 {
-			r.member.End = r.Cuts[0]
-		}
-		if s.AtEnd {
-			r.member.End = min(r.member.End, s.DataEnd())
-		}
+	for r.member.Start < s.End() {
+		r.member.End = r.memberEnd(s)
 		s.Members = append(s.Members, r.member)
-		if r.member.End > own {
+		if r.member.End > s.End() {
 			return
 		}
 		r.member = Member{Number: r.member.Number + 1, Start: r.member.End}
-		r.Cuts = r.Cuts[min(1, len(r.Cuts)):]
+		if len(r.cuts) > 0 {
+			r.cuts = r.cuts[1:]
+		}
 	}
+}
+
+// memberEnd returns where the current member ends, as far as can be seen from s.
+func (r *reader) memberEnd(s *Segment) int64 {
+	end := int64(Unknown)
+	if len(r.cuts) > 0 {
+		end = r.cuts[0]
+	}
+	if s.AtEnd {
+		end = min(end, s.DataEnd())
+	}
+	return end
 }

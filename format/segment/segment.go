@@ -4,13 +4,11 @@
 package segment
 
 import (
-	"context"
 	"io"
 	"io/fs"
 	"math"
 	"math/bits"
 
-	"rd/format/pipeline"
 	"rd/format/sums"
 	"rd/format/tree"
 )
@@ -23,7 +21,9 @@ const (
 
 // SizeFor returns a segment size with enough blocks to fill the vector lanes.
 func SizeFor(blockSize int) int {
-	return min(max(1<<bits.Len(uint(16*blockSize)), MinSize), MaxSize)
+	const minBlocks = 16
+	size := 1 << bits.Len(uint(minBlocks*blockSize)) // the next power of two
+	return min(max(size, MinSize), MaxSize)
 }
 
 // A Member is a stretch of the input that is cut into blocks from its own start.
@@ -76,13 +76,21 @@ func InputOf(r io.Reader, folder *tree.Listing) (Input, error) {
 		in.At, _ = r.(io.ReaderAt) // opening files is slow enough to share out
 		return in, folder.Validate()
 	}
-	in := Input{Reader: r, Size: SizeOf(r)}
-	if seeker, ok := r.(io.Seeker); ok && in.Size > 0 {
-		if at, err := seeker.Seek(0, io.SeekCurrent); err == nil {
-			in.Size = max(in.Size-at, 0)
-		}
+	return Input{Reader: r, Size: sizeLeft(r)}, nil
+}
+
+// sizeLeft is [SizeOf] less what has been read of r, if it tells.
+func sizeLeft(r io.Reader) int64 {
+	size := SizeOf(r)
+	seeker, ok := r.(io.Seeker)
+	if !ok || size <= 0 {
+		return size
 	}
-	return in, nil
+	position, err := seeker.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return size
+	}
+	return max(size-position, 0)
 }
 
 // SizeOf returns the length of source, or -1 if it does not tell. It asks the
@@ -97,40 +105,4 @@ func SizeOf[Source any](source Source) int64 {
 		}
 	}
 	return -1
-}
-
-// Process calls work for many segments at once, and then finish for each in
-// order. Each segment in flight has its own State, which is reused. Process
-// returns the input's size and digest.
-func Process[State any](ctx context.Context, threads int, in Input, work func(*Segment, *State), finish func(*Segment, *State) error) (int64, sums.Digest, error) {
-	type job struct {
-		Segment
-		state State
-	}
-	r := newReader(in)
-	var digester sums.Digester
-	stage := pipeline.Start(ctx, threads, 2, func(j *job, _ int) error {
-		if err := r.load(&j.Segment); err != nil {
-			return err
-		}
-		if in.Hash {
-			j.Hash = sums.HashSegment(j.Data[:j.Size], j.Offset)
-		}
-		work(&j.Segment, &j.state)
-		return nil
-	}, func(j *job) error {
-		digester.Add(j.Hash)
-		return finish(&j.Segment, &j.state)
-	})
-	for {
-		j, err := stage.Next()
-		if err == nil {
-			err = r.next(&j.Segment)
-		}
-		if err != nil || j.Size == 0 {
-			err = stage.Wait(err)
-			return r.offset, digester.Digest(), err
-		}
-		stage.Submit(j)
-	}
 }

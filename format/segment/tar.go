@@ -19,7 +19,7 @@ func (in *Input) DetectTar() error {
 		return err
 	}
 	in.Reader = io.MultiReader(bytes.NewReader(head), in.Reader)
-	_, _, in.IsTar = parseTarHeader(head)
+	_, in.IsTar = parseTarHeader(head)
 	return err
 }
 
@@ -27,59 +27,92 @@ func (in *Input) DetectTar() error {
 // cuts, so it may be wrong about anything: where it expects a header and finds
 // none, it looks at each later tar block until one turns up.
 type tarCutter struct {
-	next int64 // where a header may be
-	lost bool  // the last place looked at held no header
-	off  bool  // the stream is not a tar
+	next   int64 // where a header may be
+	lost   bool  // the last place looked at held no header
+	notTar bool  // the stream does not start with a header
 }
 
-// cut appends the cuts that the headers in data, which starts at offset, reveal.
-// A header that data holds only part of is left for the next call.
-func (t *tarCutter) cut(cuts []int64, data []byte, offset int64) []int64 {
-	for !t.off && t.next+TarBlock <= offset+int64(len(data)) {
+// appendCuts appends the cuts that the headers in data, which starts at offset,
+// reveal. A header that data holds only part of is left for the next call.
+func (t *tarCutter) appendCuts(cuts []int64, data []byte, offset int64) []int64 {
+	end := offset + int64(len(data))
+	for !t.notTar && t.next+TarBlock <= end {
 		start := t.next
-		size, isFile, ok := parseTarHeader(data[start-offset:][:TarBlock])
-		t.next += TarBlock + (size+TarBlock-1)/TarBlock*TarBlock
-		if ok && t.lost {
-			cuts = append(cuts, start)
+		t.next += TarBlock
+		header, ok := parseTarHeader(data[start-offset:][:TarBlock])
+		if !ok {
+			t.lost = true
+			t.notTar = start == 0
+			continue
 		}
-		if isFile && size > 0 {
+		if t.lost {
+			cuts = append(cuts, start)
+			t.lost = false
+		}
+		dataBlocks := (header.size + TarBlock - 1) / TarBlock
+		t.next += dataBlocks * TarBlock
+		if header.isFile && header.size > 0 {
 			cuts = append(cuts, start+TarBlock, t.next)
 		}
-		t.off, t.lost = !ok && start == 0, !ok
 	}
 	return cuts
 }
 
-// parseTarHeader returns how much data follows a header, and whether that is a
-// file's content rather than more header, such as a long name.
-func parseTarHeader(header []byte) (size int64, isFile, ok bool) {
-	if string(header[257:262]) != "ustar" {
-		return 0, false, false
-	}
-	size, ok = parseTarNumber(header[124:136])
-	switch header[156] {
-	case '1', '2', '3', '4', '5', '6': // links, devices and folders have no data
-		return 0, false, ok
-	case 'x', 'g', 'L', 'K':
-		return size, false, ok
-	}
-	return size, ok, ok
+// Where the fields of a tar header lie.
+const (
+	tarSizeOffset  = 124
+	tarSizeLength  = 12
+	tarTypeOffset  = 156
+	tarMagicOffset = 257
+	tarMagic       = "ustar"
+)
+
+// A tarHeader says what follows a header.
+type tarHeader struct {
+	size   int64
+	isFile bool // it is a file's content, rather than more header, such as a long name
 }
 
-func parseTarNumber(field []byte) (int64, bool) {
-	if field[0] == 0x80 { // GNU's base 256, for 8 GiB and more
-		var n int64
-		for _, b := range field[1:] {
-			if n >= 1<<48 {
-				return 0, false
-			}
-			n = n<<8 | int64(b)
-		}
-		return n, true
+func parseTarHeader(block []byte) (tarHeader, bool) {
+	if string(block[tarMagicOffset:][:len(tarMagic)]) != tarMagic {
+		return tarHeader{}, false
 	}
-	n, err := strconv.ParseUint(string(bytes.Trim(field, " \x00")), 8, 48)
+	size, ok := parseTarNumber(block[tarSizeOffset:][:tarSizeLength])
+	if !ok {
+		return tarHeader{}, false
+	}
+	switch block[tarTypeOffset] {
+	case '1', '2', '3', '4', '5', '6': // links, devices and folders have no data
+		return tarHeader{}, true
+	case 'x', 'g', 'L', 'K': // attributes and long names
+		return tarHeader{size: size}, true
+	}
+	return tarHeader{size: size, isFile: true}, true
+}
+
+// tarNumberBits keeps sizes far from overflowing when they are added up.
+const tarNumberBits = 48
+
+func parseTarNumber(field []byte) (int64, bool) {
+	const base256Mark = 0x80 // GNU's, for 8 GiB and more
+	if field[0] == base256Mark {
+		return parseBase256(field[1:])
+	}
+	digits := bytes.Trim(field, " \x00")
+	n, err := strconv.ParseUint(string(digits), 8, tarNumberBits)
 	if err != nil {
 		return 0, false
 	}
 	return int64(n), true
+}
+
+func parseBase256(digits []byte) (int64, bool) {
+	var n int64
+	for _, digit := range digits {
+		if n >= 1<<tarNumberBits {
+			return 0, false
+		}
+		n = n<<8 | int64(digit)
+	}
+	return n, true
 }

@@ -15,6 +15,9 @@ import (
 	"rd/format/sums"
 )
 
+// weakSumSize is the length of the weak sum in a record.
+const weakSumSize = 4
+
 // An Index is safe for concurrent use once [Index.Seal] has returned.
 type Index struct {
 	sums.Scheme
@@ -22,8 +25,8 @@ type Index struct {
 	// block's sums are too short to stand alone.
 	Width int
 
-	weak    []uint32
-	strong  []byte // SumSize bytes for each block
+	weak    []uint32 // of each block
+	strong  []byte   // SumSize bytes for each block
 	pieces  []piece
 	bounds  []int64 // where each member starts, and where the last one ends
 	size    int64
@@ -34,11 +37,15 @@ type Index struct {
 
 // A piece is a stretch of one member with no zero block in it.
 type piece struct {
-	offset, size  int64
-	first, member uint32
-	extra         [2]byte // the rest of a lone block's strong sum
-	extraSize     uint8
+	offset     int64
+	size       int64
+	firstBlock uint32
+	member     uint32
+	extra      [2]byte // the rest of a lone block's strong sum
+	extraSize  uint8
 }
+
+func (p *piece) end() int64 { return p.offset + p.size }
 
 // A Block is one block of the old file.
 type Block struct {
@@ -56,31 +63,46 @@ func New(scheme sums.Scheme) *Index { return &Index{Scheme: scheme, bounds: []in
 
 // Reserve makes room for the sums in a signature of the given length, if known.
 func (x *Index) Reserve(signatureSize int64) {
-	const most = 1 << 30
-	blocks := int(min(max(signatureSize, 0), most)) / (4 + x.SumSize)
-	x.weak, x.strong = make([]uint32, 0, blocks), make([]byte, 0, blocks*x.SumSize)
+	const maxReserved = 1 << 30
+	size := min(max(signatureSize, 0), maxReserved)
+	blocks := int(size) / (weakSumSize + x.SumSize)
+	x.weak = make([]uint32, 0, blocks)
+	x.strong = make([]byte, 0, blocks*x.SumSize)
 }
 
 // Add adds size bytes of blocks to the current member. Records holds, for each,
 // a big-endian weak sum and sumSize bytes of a strong one.
 func (x *Index) Add(size int64, records []byte, sumSize int) error {
-	count := len(records) / (4 + sumSize)
+	recordSize := weakSumSize + sumSize
+	count := len(records) / recordSize
 	if err := format.CheckLimit("the number of blocks", len(x.weak)+count, format.MaxBlocks); err != nil {
 		return err
 	}
-	p := piece{offset: x.size, size: size, first: uint32(len(x.weak)), member: uint32(x.Members())}
-	p.extraSize = uint8(copy(p.extra[:], records[4+x.SumSize:4+sumSize]))
-	if n := len(x.pieces) - 1; n >= 0 && x.pieces[n].member == p.member && x.pieces[n].offset+x.pieces[n].size == p.offset {
-		x.pieces[n].size += size
-	} else {
-		x.pieces = append(grow(x.pieces, 1), p)
-	}
-	x.weak, x.strong = grow(x.weak, count), grow(x.strong, count*x.SumSize)
-	for ; len(records) > 0; records = records[4+sumSize:] {
+	x.addPiece(size, records[weakSumSize+x.SumSize:recordSize])
+
+	x.weak = grow(x.weak, count)
+	x.strong = grow(x.strong, count*x.SumSize)
+	for ; len(records) > 0; records = records[recordSize:] {
 		x.weak = append(x.weak, binary.BigEndian.Uint32(records))
-		x.strong = append(x.strong, records[4:4+x.SumSize]...)
+		x.strong = append(x.strong, records[weakSumSize:weakSumSize+x.SumSize]...)
 	}
-	return x.AddZeros(size)
+	return x.extend(size)
+}
+
+// addPiece notes where the next size bytes of blocks lie, as part of the last
+// piece if they continue that.
+func (x *Index) addPiece(size int64, extraSum []byte) {
+	member := uint32(x.Members())
+	if len(x.pieces) > 0 {
+		last := &x.pieces[len(x.pieces)-1]
+		if last.member == member && last.end() == x.size {
+			last.size += size
+			return
+		}
+	}
+	p := piece{offset: x.size, size: size, firstBlock: uint32(len(x.weak)), member: member}
+	p.extraSize = uint8(copy(p.extra[:], extraSum))
+	x.pieces = append(grow(x.pieces, 1), p)
 }
 
 // grow makes room for n more. It doubles, where append would copy far more often.
@@ -92,7 +114,9 @@ func grow[T uint32 | byte | int64 | piece](s []T, n int) []T {
 }
 
 // AddZeros adds size bytes of zero blocks to the current member.
-func (x *Index) AddZeros(size int64) error {
+func (x *Index) AddZeros(size int64) error { return x.extend(size) }
+
+func (x *Index) extend(size int64) error {
 	x.size += size
 	return format.CheckLimit("the old file's size", x.size, format.MaxSize)
 }
@@ -127,32 +151,51 @@ type Cursor int
 
 // From returns the first block that starts at offset or later.
 func (x *Index) From(c *Cursor, offset int64) (Block, bool) {
-	endsAfter := func(i int) bool { return i >= len(x.pieces) || x.pieces[i].offset+x.pieces[i].size > offset }
-	i := int(*c)
-	if !endsAfter(i) {
-		i++
-	}
-	if !endsAfter(i) || i > 0 && endsAfter(i-1) {
-		i = sort.Search(len(x.pieces), endsAfter)
-	}
-	for *c = Cursor(i); i < len(x.pieces); i++ {
-		p, size := &x.pieces[i], int64(x.BlockSize)
-		if n := (max(offset-p.offset, 0) + size - 1) / size; n*size < p.size {
-			return x.block(p, n), true
+	first := x.findPiece(offset, int(*c))
+	*c = Cursor(first)
+	blockSize := int64(x.BlockSize)
+	for i := first; i < len(x.pieces); i++ {
+		p := &x.pieces[i]
+		bytesBefore := max(offset-p.offset, 0)
+		blocksBefore := (bytesBefore + blockSize - 1) / blockSize
+		if blocksBefore*blockSize < p.size {
+			return x.block(p, blocksBefore), true
 		}
 	}
 	return Block{}, false
 }
 
-// Numbered returns block n.
-func (x *Index) Numbered(n int) Block {
-	p := &x.pieces[sort.Search(len(x.pieces), func(i int) bool { return int(x.pieces[i].first) > n })-1]
-	return x.block(p, int64(n-int(p.first)))
+// findPiece returns the first piece that ends after offset, or the number of pieces
+// if none does. It tries the guess and the piece after that before it searches.
+func (x *Index) findPiece(offset int64, guess int) int {
+	endsAfter := func(i int) bool {
+		return i >= len(x.pieces) || x.pieces[i].end() > offset
+	}
+	if !endsAfter(guess) {
+		guess++
+	}
+	if endsAfter(guess) && (guess == 0 || !endsAfter(guess-1)) {
+		return guess
+	}
+	return sort.Search(len(x.pieces), endsAfter)
 }
 
+// Numbered returns block n.
+func (x *Index) Numbered(n int) Block {
+	next := sort.Search(len(x.pieces), func(i int) bool { return int(x.pieces[i].firstBlock) > n })
+	p := &x.pieces[next-1]
+	return x.block(p, int64(n-int(p.firstBlock)))
+}
+
+// block returns block n of p.
 func (x *Index) block(p *piece, n int64) Block {
 	skip := n * int64(x.BlockSize)
-	return Block{p.offset + skip, int(min(int64(x.BlockSize), p.size-skip)), int(p.first) + int(n), p}
+	return Block{
+		Offset: p.offset + skip,
+		Size:   int(min(int64(x.BlockSize), p.size-skip)),
+		Number: int(p.firstBlock) + int(n),
+		piece:  p,
+	}
 }
 
 // WeakOf returns b's weak sum.
@@ -168,12 +211,16 @@ func (x *Index) strongOf(n int) []byte { return x.strong[n*x.SumSize:][:x.SumSiz
 
 // Zeros returns the longest stretch of zero blocks.
 func (x *Index) Zeros() (offset, size int64) {
-	var end int64
-	for _, p := range append(slices.Clip(x.pieces), piece{offset: x.size}) {
-		if p.offset-end > size {
-			offset, size = end, p.offset-end
+	var gapStart int64
+	for _, p := range x.pieces {
+		if gap := p.offset - gapStart; gap > size {
+			offset = gapStart
+			size = gap
 		}
-		end = p.offset + p.size
+		gapStart = p.end()
+	}
+	if gap := x.size - gapStart; gap > size {
+		return gapStart, gap
 	}
 	return offset, size
 }

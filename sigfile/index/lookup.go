@@ -2,9 +2,6 @@ package index
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
-	"math/rand/v2"
 	"sync"
 
 	"rd/format/sums"
@@ -14,71 +11,47 @@ import (
 // [Index.Width] full blocks that start a run.
 type Key [2]uint32
 
-// A table maps hashes to openings by linear probing. The first opening with a
-// key is filed under that key, and any other under its strong sums too, so no
-// probe grows long however many blocks share a weak sum.
-type table struct {
-	slots      []uint32 // 0, or a few bits of the hash above the block number plus 1
-	numberMask uint32
-	seed       uint64 // random, so no signature can be made to cluster
-}
-
-func (t *table) hash(key Key, strong uint64) uint64 {
-	high, low := bits.Mul64(uint64(key[0])<<32^uint64(key[1])^t.seed, t.seed|1)
-	high, low = bits.Mul64(high^low^strong, t.seed|1)
-	return high ^ low
-}
-
-func (t *table) home(hash uint64) int { return int(hash >> 32 * uint64(len(t.slots)) >> 32) }
-
-// probe returns the opening that is filed under hash and accepted, or else the
-// free slot for it.
-func (t *table) probe(hash uint64, accept func(n int) bool) (n int, free *uint32) {
-	for i := t.home(hash); ; i++ {
-		if i == len(t.slots) {
-			i = 0
-		}
-		slot := t.slots[i]
-		if slot == 0 {
-			return 0, &t.slots[i]
-		}
-		if n := int(slot&t.numberMask) - 1; (slot^uint32(hash))&^t.numberMask == 0 && accept(n) {
-			return n, nil
-		}
-	}
-}
-
 // Seal ends the filling and prepares the lookups for runs that open with width blocks.
 func (x *Index) Seal(width int) {
 	x.Width = width
 	x.filter = sums.NewFilter(len(x.weak))
-	x.table = table{
-		slots:      make([]uint32, 2*len(x.weak)+1),
-		numberMask: 1<<bits.Len(uint(len(x.weak))) - 1,
-		seed:       rand.Uint64(),
-	}
+	x.table = newTable(len(x.weak))
+
 	var members sync.WaitGroup
-	defer members.Wait()
 	if x.Members() > 0 {
-		members.Go(x.fileMembers)
+		members.Go(x.insertMembers)
 	}
+	x.insertOpenings()
+	members.Wait()
+}
+
+// insertOpenings puts every opening in the filter and the table. It works in
+// batches, so that their slots can be fetched together.
+func (x *Index) insertOpenings() {
 	const batchSize = 64
-	numbers, keys := make([]int, 0, batchSize), make([]Key, 0, batchSize)
-	flush := func() {
-		x.Prefetch(keys)
-		for _, n := range numbers {
-			x.file(n)
-		}
-		numbers, keys = numbers[:0], keys[:0]
-	}
+	numbers := make([]int, 0, batchSize)
+	keys := make([]Key, 0, batchSize)
 	for _, p := range x.pieces {
-		for n, end := int(p.first), int(p.first)+int(p.size/int64(x.BlockSize)); n+width <= end; n++ {
-			if numbers, keys = append(numbers, n), append(keys, x.key(n)); len(keys) == batchSize {
-				flush()
+		first := int(p.firstBlock)
+		end := first + int(p.size/int64(x.BlockSize)) // of the full blocks
+		for n := first; n+x.Width <= end; n++ {
+			numbers = append(numbers, n)
+			keys = append(keys, x.key(n))
+			if len(keys) == batchSize {
+				x.insertBatch(numbers, keys)
+				numbers = numbers[:0]
+				keys = keys[:0]
 			}
 		}
 	}
-	flush()
+	x.insertBatch(numbers, keys)
+}
+
+func (x *Index) insertBatch(numbers []int, keys []Key) {
+	x.Prefetch(keys)
+	for _, n := range numbers {
+		x.insertOpening(n)
+	}
 }
 
 // Prefetch brings the table's slots for keys into the cache. Loads that do not
@@ -88,44 +61,44 @@ func (x *Index) Seal(width int) {
 //go:noinline
 func (x *Index) Prefetch(keys []Key) (sink uint32) {
 	for _, key := range keys {
-		sink += x.table.slots[x.table.home(x.table.hash(key, 0))]
+		hash := x.table.hash(key, 0)
+		sink += x.table.slots[x.table.firstSlot(hash)]
 	}
 	return sink
 }
 
+// key returns the key of the opening at block n.
 func (x *Index) key(n int) Key { return Key{x.weak[n], x.weak[n+x.Width-1]} }
 
-// file adds the opening at block n, unless an equal one came before.
-func (x *Index) file(n int) {
+// insertOpening adds the opening at block n, unless an equal one came before.
+func (x *Index) insertOpening(n int) {
 	key := x.key(n)
 	x.filter.Add(key[0], key[1])
 	hash := x.table.hash(key, 0)
 	other, free := x.table.probe(hash, func(n int) bool { return x.key(n) == key })
-	if free == nil {
-		_, hash, free = x.resolve(other, x.strongOf(n), x.strongOf(n+x.Width-1))
+	if free == nil { // another opening has this key
+		_, hash, free = x.probeStrong(other, x.strongOf(n), x.strongOf(n+x.Width-1))
 	}
 	if free != nil {
-		*free = uint32(hash)&^x.table.numberMask | uint32(n+1)
+		*free = x.table.entry(hash, n)
 	}
 }
 
-// resolve looks for the opening with candidate's key and the given strong sums.
-func (x *Index) resolve(candidate int, first, last []byte) (n int, hash uint64, free *uint32) {
+// probeStrong returns the opening with candidate's key and the given strong sums
+// of its first and last block, or else the hash and the free slot for it.
+func (x *Index) probeStrong(candidate int, first, last []byte) (n int, hash uint64, free *uint32) {
 	key := x.key(candidate)
-	same := func(n int) bool {
-		return x.key(n) == key && bytes.Equal(x.strongOf(n), first) && bytes.Equal(x.strongOf(n+x.Width-1), last)
+	matches := func(n int) bool {
+		return x.key(n) == key &&
+			bytes.Equal(x.strongOf(n), first) &&
+			bytes.Equal(x.strongOf(n+x.Width-1), last)
 	}
-	if same(candidate) {
+	if matches(candidate) {
 		return candidate, 0, nil
 	}
-	for _, sum := range [][]byte{first, last} {
-		for ; len(sum) > 0; sum = sum[min(8, len(sum)):] {
-			var word [8]byte
-			copy(word[:], sum)
-			hash = x.table.hash(key, hash+binary.LittleEndian.Uint64(word[:])+1)
-		}
-	}
-	n, free = x.table.probe(hash, same)
+	hash = x.table.hashSum(0, key, first)
+	hash = x.table.hashSum(hash, key, last)
+	n, free = x.table.probe(hash, matches)
 	return n, hash, free
 }
 
@@ -134,13 +107,16 @@ func (x *Index) Filter() *sums.Filter { return x.filter }
 
 // Candidate is the second level: it returns the number of a block whose opening has key.
 func (x *Index) Candidate(key Key) (n int, ok bool) {
-	n, free := x.table.probe(x.table.hash(key, 0), func(n int) bool { return x.key(n) == key })
+	hash := x.table.hash(key, 0)
+	n, free := x.table.probe(hash, func(n int) bool { return x.key(n) == key })
 	return n, free == nil
 }
 
 // Opening is the third level: it returns the number of the block whose opening
 // has the candidate's key and the given strong sums.
 func (x *Index) Opening(candidate int, strong []sums.Sum) (n int, ok bool) {
-	n, _, free := x.resolve(candidate, strong[0][:x.SumSize], strong[x.Width-1][:x.SumSize])
+	first := strong[0][:x.SumSize]
+	last := strong[x.Width-1][:x.SumSize]
+	n, _, free := x.probeStrong(candidate, first, last)
 	return n, free == nil
 }

@@ -15,18 +15,22 @@ type memberKey struct {
 	weak [2]uint32 // of its first two blocks; 0 for one that is absent or zero
 }
 
-func (x *Index) fileMembers() {
+// insertMembers gives a key to each member that does not start with a zero block.
+func (x *Index) insertMembers() {
 	x.members = make(map[memberKey]uint32, x.Members())
 	// Backwards, so that the first of several equal members stays.
 	for i := len(x.pieces) - 1; i >= 0; i-- {
 		p := &x.pieces[i]
-		if start, size := x.Member(int(p.member)); p.offset == start {
-			key := memberKey{size: size}
-			if key.weak[0] = x.weak[p.first]; p.size > int64(x.BlockSize) {
-				key.weak[1] = x.weak[p.first+1]
-			}
-			x.members[key] = p.member
+		start, size := x.Member(int(p.member))
+		if p.offset != start {
+			continue
 		}
+		key := memberKey{size: size}
+		key.weak[0] = x.weak[p.firstBlock]
+		if p.size > int64(x.BlockSize) {
+			key.weak[1] = x.weak[p.firstBlock+1]
+		}
+		x.members[key] = p.member
 	}
 }
 
@@ -34,10 +38,13 @@ func (x *Index) fileMembers() {
 // same weak sums as those of data.
 func (x *Index) FindMember(size int64, data []byte) (n int, ok bool) {
 	data = data[:min(size, 2*int64(x.BlockSize))]
-	first := min(len(data), x.BlockSize)
+	first := data[:min(len(data), x.BlockSize)]
+	second := data[len(first):]
+
 	key := memberKey{size: size}
-	if key.weak[0] = x.Weak.Sum(data[:first]); !sums.IsZero(data[first:]) {
-		key.weak[1] = x.Weak.Sum(data[first:])
+	key.weak[0] = x.Weak.Sum(first)
+	if !sums.IsZero(second) {
+		key.weak[1] = x.Weak.Sum(second)
 	}
 	member, ok := x.members[key]
 	return int(member), ok
@@ -45,9 +52,11 @@ func (x *Index) FindMember(size int64, data []byte) (n int, ok bool) {
 
 func (x *Index) piecesOf(member int) iter.Seq[*piece] {
 	return func(yield func(*piece) bool) {
-		i := sort.Search(len(x.pieces), func(i int) bool { return int(x.pieces[i].member) >= member })
-		for i < len(x.pieces) && int(x.pieces[i].member) == member && yield(&x.pieces[i]) {
-			i++
+		first := sort.Search(len(x.pieces), func(i int) bool { return int(x.pieces[i].member) >= member })
+		for i := first; i < len(x.pieces) && int(x.pieces[i].member) == member; i++ {
+			if !yield(&x.pieces[i]) {
+				return
+			}
 		}
 	}
 }
@@ -64,14 +73,20 @@ func (x *Index) NonzeroSize(member int) (size int64) {
 // out. It costs a signature nothing, since the sums are there already.
 type fingerprint uint32
 
-func (f *fingerprint) add(weak uint32) { *f = (*f ^ *f>>15 + fingerprint(weak)) * 0x9e3779b1 }
-func (f fingerprint) short() uint16    { return uint16(f >> 16) }
+func (f *fingerprint) add(weak uint32) {
+	const goldenRatio = 0x9e3779b1 // an odd multiplier that spreads bits well
+	folded := *f ^ (*f >> 15)
+	*f = (folded + fingerprint(weak)) * goldenRatio
+}
+
+func (f fingerprint) short() uint16 { return uint16(f >> 16) }
 
 // Fingerprint returns what the function [Fingerprint] would for a member's content.
 func (x *Index) Fingerprint(member int) uint16 {
 	var f fingerprint
 	for p := range x.piecesOf(member) {
-		for _, weak := range x.weak[p.first:][:(p.size-1)/int64(x.BlockSize)+1] {
+		blocks := (p.size-1)/int64(x.BlockSize) + 1
+		for _, weak := range x.weak[p.firstBlock:][:blocks] {
 			f.add(weak)
 		}
 	}
@@ -81,7 +96,8 @@ func (x *Index) Fingerprint(member int) uint16 {
 // Fingerprint returns the fingerprint of r's content.
 func Fingerprint(scheme sums.Scheme, r io.Reader) (uint16, error) {
 	var f fingerprint
-	for block := make([]byte, scheme.BlockSize); ; {
+	block := make([]byte, scheme.BlockSize)
+	for {
 		n, err := format.ReadFull(r, block)
 		if !sums.IsZero(block[:n]) {
 			f.add(scheme.Weak.Sum(block[:n]))
