@@ -12,27 +12,36 @@ import (
 
 // digest hashes the names, kinds and content at and below top, with none of rd's code.
 func digest(top string) (sum [sha256.Size]byte, err error) {
-	if top, err = filepath.EvalSymlinks(top); err != nil {
+	top, err = filepath.EvalSymlinks(top)
+	if err != nil {
 		return sum, err
 	}
-	h, buf := sha256.New(), make([]byte, 256<<10)
+	h := sha256.New()
+	buf := make([]byte, 256<<10)
 	err = filepath.WalkDir(top, func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err
 		}
-		target, _ := os.Readlink(path)
-		if fmt.Fprintf(h, "%q %v %q\n", strings.TrimPrefix(path, top), entry.Type(), target); !entry.Type().IsRegular() {
+		target, _ := os.Readlink(path) // empty for all but a link
+		fmt.Fprintf(h, "%q %v %q\n", strings.TrimPrefix(path, top), entry.Type(), target)
+		if !entry.Type().IsRegular() {
 			return nil
 		}
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		size, err := io.CopyBuffer(h, struct{ io.Reader }{file}, buf)
-		fmt.Fprintln(h, size)
-		return err
+		return hashFile(h, path, buf)
 	})
 	h.Sum(sum[:0])
 	return sum, err
+}
+
+// hashFile writes a file's content to h, and then its size.
+func hashFile(h io.Writer, path string, buf []byte) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	onlyReader := struct{ io.Reader }{file} // or the copy would not use buf
+	size, err := io.CopyBuffer(h, onlyReader, buf)
+	fmt.Fprintln(h, size)
+	return err
 }

@@ -9,12 +9,9 @@ package main
 import (
 	"flag"
 	"fmt"
-	"io"
 	"log"
 	"os"
-	"path/filepath"
 	"regexp"
-	"strings"
 )
 
 func main() {
@@ -27,21 +24,27 @@ func main() {
 	flag.IntVar(&b.runs, "runs", 5, "take the best of this many runs; a slow step gets fewer")
 	tools := flag.String("tools", "", "run only the tools whose names match this `regexp`")
 	page := flag.String("page", "", "replace the table in this Markdown `file`, and write benchmarks.svg beside it")
-	flag.Usage = func() {
-		fmt.Fprintln(os.Stderr, "Usage: rdbench [options] PAIRS\n\nPAIRS is a folder of NAME.old and NAME.new files or folders.")
-		flag.PrintDefaults()
-	}
-	if flag.Parse(); flag.NArg() != 1 || b.runs < 1 {
-		flag.Usage()
+	flag.Usage = usage
+	flag.Parse()
+	if flag.NArg() != 1 || b.runs < 1 {
+		usage()
 		os.Exit(2)
 	}
-	var err error
-	if b.only, err = regexp.Compile(*tools); err == nil {
-		err = b.report(os.Stdout, flag.Arg(0), *page)
-	}
+	only, err := regexp.Compile(*tools)
 	if err != nil {
 		log.Fatal(err)
 	}
+	b.only = only
+	if err := b.report(os.Stdout, flag.Arg(0), *page); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func usage() {
+	fmt.Fprintln(os.Stderr, "Usage: rdbench [options] PAIRS")
+	fmt.Fprintln(os.Stderr)
+	fmt.Fprintln(os.Stderr, "PAIRS is a folder of NAME.old and NAME.new files or folders.")
+	flag.PrintDefaults()
 }
 
 func defaultScratch() string {
@@ -49,28 +52,4 @@ func defaultScratch() string {
 		return "/dev/shm"
 	}
 	return os.TempDir()
-}
-
-func (b *bench) report(w io.Writer, pairs, page string) error {
-	results, err := b.run(pairs)
-	if err != nil {
-		return err
-	}
-	if _, err := io.WriteString(w, table(results)); err != nil || page == "" {
-		return err
-	}
-	const begin, end = "<!-- rdbench -->\n", "<!-- end -->\n"
-	text, err := os.ReadFile(page)
-	if err != nil {
-		return err
-	}
-	before, rest, _ := strings.Cut(string(text), begin)
-	_, after, found := strings.Cut(rest, end)
-	if !found {
-		return fmt.Errorf("%s has no lines %q and %q to put the table between", page, begin, end)
-	}
-	if err := os.WriteFile(page, []byte(before+begin+table(results)+end+after), 0o666); err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(filepath.Dir(page), "benchmarks.svg"), []byte(chart(results)), 0o666)
 }

@@ -15,5 +15,5 @@ func peakMemory(p *os.ProcessState) int64 {
 	if runtime.GOOS == "darwin" {
 		return peak
 	}
-	return peak << 10
+	return peak << 10 // the others count in KiB
 }
