@@ -1,11 +1,11 @@
 package deltafile
 
 import (
+	"bufio"
 	"io"
 
 	"rd/format"
-	"rd/format/codec"
-	"rd/format/segment"
+	"rd/format/carrier"
 )
 
 // A Delta is a delta whose header has been read. Its body can be read once, by
@@ -22,23 +22,25 @@ type Delta struct {
 	checkedOld io.ReaderAt  // what passed the latest CheckOld, if it can be compared
 }
 
-// Open reads the start of a delta, in rd's format or rdiff's. It may have been
-// packed with gzip, bzip2, xz or zstd.
+// Open reads the start of a delta, in rd's format or rdiff's. It may have parity,
+// and have been packed with gzip, bzip2, xz or zstd. For one that is split into
+// parts, pass what [carrier.Open] returns.
 //
 // The Info of a delta in rd's format is complete at once if r can show its last
 // bytes: as an [io.ReaderAt] with a Size or Stat method, or with a method
 //
 //	Tail(n int) []byte // up to n last bytes, or nil
 func Open(r io.Reader) (*Delta, error) {
-	buffered, err := codec.Unwrap(r)
+	carried, err := carrier.NewReader(r)
 	if err != nil {
 		return nil, err
 	}
-	f, err := format.Sniff(buffered, format.Delta)
-	if err != nil {
+	if err := carried.Expect(format.Delta); err != nil {
 		return nil, err
 	}
-	if f == format.Rdiff {
+	const bufferSize = 64 << 10
+	buffered := bufio.NewReaderSize(carried, bufferSize)
+	if carried.Format == format.Rdiff {
 		body, err := newRdiffReader(buffered)
 		if err != nil {
 			return nil, err
@@ -49,19 +51,16 @@ func Open(r io.Reader) (*Delta, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := body.peekAtSummary(tail(r)); err != nil {
+	if err := body.peekAtSummary(tail(r, carried)); err != nil {
 		return nil, err
 	}
 	return &Delta{Info: body.info(), body: body}, nil
 }
 
-// tail returns r's last bytes. If it fails, reading in order will say why.
-func tail(r io.Reader) []byte {
-	if t, ok := r.(interface{ Tail(n int) []byte }); ok {
-		return t.Tail(format.TailSize)
+// tail returns the last bytes of the delta in r. If it fails, reading in order will say why.
+func tail(r io.Reader, carried *carrier.Reader) []byte {
+	if own, ok := r.(interface{ Tail(n int) []byte }); ok {
+		return own.Tail(format.TailSize)
 	}
-	if at, ok := r.(io.ReaderAt); ok {
-		return format.Tail(at, segment.SizeOf(r), format.TailSize)
-	}
-	return nil
+	return carried.Tail(format.TailSize)
 }

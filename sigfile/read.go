@@ -5,30 +5,28 @@ import (
 	"io"
 
 	"rd/format"
-	"rd/format/codec"
+	"rd/format/carrier"
 	"rd/format/rdiff"
-	"rd/format/segment"
 	"rd/format/sums"
 	"rd/format/tree"
 	"rd/sigfile/index"
 )
 
 // Read loads and checks a whole signature, in rd's format or rdiff's. It may have
-// been packed with gzip, bzip2, xz or zstd.
+// parity, and have been packed with gzip, bzip2, xz or zstd. For one that is split
+// into parts, pass what [carrier.Open] returns.
 func Read(ctx context.Context, r io.Reader) (*Signature, error) {
-	content, err := codec.Unwrap(r)
+	carried, err := carrier.NewReader(r)
 	if err != nil {
 		return nil, err
 	}
-	found, err := format.Sniff(content, format.Signature)
-	if err != nil {
+	if err := carried.Expect(format.Signature); err != nil {
 		return nil, err
 	}
-	fileSize := segment.SizeOf(r)
-	if found == format.Rdiff {
-		return readRdiff(ctx, content, fileSize)
+	if carried.Format == format.Rdiff {
+		return readRdiff(ctx, carried, carried.Size())
 	}
-	return readRD(ctx, content, fileSize)
+	return readRD(ctx, carried, carried.Size())
 }
 
 // newSignature returns a signature with no blocks yet, and with room for those in

@@ -1,0 +1,206 @@
+package disk
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"rd/format"
+)
+
+// Commit puts every output that was created on the disk, under its name. If that
+// fails, it puts back what they replaced, where the system can swap names.
+func (j *Job) Commit() error {
+	for _, c := range j.carried {
+		if err := j.finishCarried(c); err != nil {
+			return err
+		}
+	}
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.closed {
+		return fs.ErrClosed
+	}
+	for _, o := range j.outputs {
+		if err := o.checkAgain(); err != nil {
+			return format.Cannot("write", o.Name(), err)
+		}
+		if err := o.flush(); err != nil {
+			return err
+		}
+	}
+	if err := j.publish(); err != nil {
+		return err
+	}
+	for _, path := range j.obsolete {
+		if err := removeAll(j.fs(), path); err != nil {
+			return format.Cannot("remove", path, err)
+		}
+	}
+	return nil
+}
+
+// checkAgain looks for the clashes that may have come about since the output was planned.
+func (o *Output) checkAgain() error {
+	if o.isDirect() {
+		return nil
+	}
+	if o.existing != nil && o.job.wouldHarm(o.existing, o.opts.Replaces) {
+		return ErrIsInput
+	}
+	for _, path := range o.job.obsolete {
+		if resolved, _ := resolve(path); resolved == o.target {
+			return ErrIsOutput
+		}
+	}
+	return nil
+}
+
+// flush completes an output and makes it durable.
+func (o *Output) flush() error {
+	switch {
+	case o.opts.Folder:
+		defer o.dir.Close()
+		return o.dir.SyncAll()
+	case o.isDirect():
+		return o.flushDirect()
+	}
+	if err := o.writer.extend(); err != nil {
+		return err
+	}
+	if err := o.setMetadata(); err != nil {
+		return err
+	}
+	if err := o.writer.sync(); err != nil {
+		return err
+	}
+	return o.writer.close()
+}
+
+func (o *Output) flushDirect() error {
+	keepsContent := o.isDevice() || o.existing != nil && o.existing.Mode().IsRegular()
+	if keepsContent {
+		if err := o.writer.sync(); err != nil {
+			return err
+		}
+	}
+	if o.isStdout {
+		return nil
+	}
+	return o.writer.close()
+}
+
+func (o *Output) setMetadata() error {
+	if o.existing != nil {
+		keepOwner(o.writer.file.system(), o.existing)
+	}
+	if o.opts.ModTime.IsZero() {
+		if o.existing == nil {
+			return nil
+		}
+		return o.writer.setMode(o.existing.Mode().Perm())
+	}
+	if err := o.writer.setMode(o.opts.Mode); err != nil {
+		return err
+	}
+	return format.Cannot("set the time of", o.Name(), ifSupported(o.job.fs().SetTime(o.temp, o.opts.ModTime)))
+}
+
+// An undo takes back one rename. If it fails, nothing more can be done.
+type undo func() error
+
+// publish gives every output its name, durably, or else none.
+func (j *Job) publish() (err error) {
+	var undos []undo
+	defer func() {
+		if err == nil {
+			return
+		}
+		for _, undo := range slices.Backward(undos) {
+			_ = undo()
+		}
+	}()
+	folders := map[string]*Output{}
+	for _, o := range j.outputs {
+		if o.isDirect() {
+			continue
+		}
+		undo, err := o.rename()
+		if err != nil {
+			return format.Cannot("replace", o.Name(), err)
+		}
+		undos = append(undos, undo)
+		folders[filepath.Dir(o.target)] = o
+	}
+	for folder, o := range folders {
+		// A folder that may be written but not read cannot be synced.
+		if err := syncNames(j.fs(), folder); err != nil && !errors.Is(err, fs.ErrPermission) {
+			return format.Cannot("sync", o.Name(), err)
+		}
+	}
+	return nil
+}
+
+// rename gives the output its name. What it replaces gets the temporary one.
+func (o *Output) rename() (undo, error) {
+	present, err := os.Lstat(o.target)
+	if errors.Is(err, fs.ErrNotExist) {
+		return o.takeFreeName()
+	}
+	if err != nil {
+		return nil, err
+	}
+	isUnexpectedFolder := present.IsDir() && (!o.opts.Folder || o.existing == nil)
+	if !o.opts.Force || isUnexpectedFolder { // it has appeared since the plan
+		return nil, ErrExists
+	}
+	return o.replace()
+}
+
+func (o *Output) takeFreeName() (undo, error) {
+	fsys := o.job.fs()
+	temp := o.temp
+	err := fsys.RenameNew(temp, o.target)
+	if errors.Is(err, errors.ErrUnsupported) {
+		err = fsys.Rename(temp, o.target)
+	}
+	if err != nil {
+		return nil, err
+	}
+	o.temp = "" // the name is free for another run now
+	return func() error {
+		o.temp = temp
+		return fsys.Rename(o.target, temp)
+	}, nil
+}
+
+func (o *Output) replace() (undo, error) {
+	fsys := o.job.fs()
+	exchange := func() error { return fsys.Exchange(o.temp, o.target) }
+	if err := exchange(); !errors.Is(err, errors.ErrUnsupported) {
+		return exchange, err
+	}
+	if o.opts.Folder {
+		return o.exchangeInSteps, o.exchangeInSteps()
+	}
+	cannotUndo := func() error { return errors.ErrUnsupported }
+	return cannotUndo, fsys.Rename(o.temp, o.target)
+}
+
+// exchangeInSteps swaps the two names where one rename cannot replace a folder.
+func (o *Output) exchangeInSteps() error {
+	fsys := o.job.fs()
+	aside := tempPath(o.temp)
+	if err := removeAll(fsys, aside); err != nil {
+		return err
+	}
+	if err := fsys.Rename(o.target, aside); err != nil {
+		return err
+	}
+	if err := fsys.Rename(o.temp, o.target); err != nil {
+		return errors.Join(err, fsys.Rename(aside, o.target))
+	}
+	return fsys.Rename(aside, o.temp)
+}

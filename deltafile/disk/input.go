@@ -1,0 +1,157 @@
+package disk
+
+import (
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"rd/format"
+	"rd/format/carrier"
+)
+
+// An Input is an open file, device, pipe or folder. A folder is read through [Job.OpenDir].
+type Input struct {
+	file     File
+	info     fs.FileInfo // from when it was opened
+	path     string
+	start    int64 // a shell may have read some of standard input
+	size     int64
+	position int64 // of Read
+	sparse   bool
+}
+
+func (in *Input) measure() (err error) {
+	in.info, err = in.file.Stat()
+	if err != nil {
+		return err
+	}
+	switch {
+	case in.info.Mode().IsRegular():
+		in.start, err = in.file.system().Seek(0, io.SeekCurrent)
+		in.size = max(in.info.Size()-in.start, 0)
+		in.sparse = allocated(in.info) < in.info.Size()
+	case in.IsDevice():
+		in.size, err = deviceSize(in.file.system())
+	default:
+		in.size = -1
+	}
+	return err
+}
+
+// Name returns what messages call the input.
+func (in *Input) Name() string {
+	if in.path == Standard {
+		return "standard input"
+	}
+	return in.path
+}
+
+// BaseName returns the name to record in a signature or delta, or "" for standard input.
+func (in *Input) BaseName() string {
+	if in.path == Standard {
+		return ""
+	}
+	if absolute, err := filepath.Abs(in.path); err == nil { // which gives "." a name
+		return filepath.Base(absolute)
+	}
+	return filepath.Base(in.path)
+}
+
+// Info describes the input as it was when it was opened.
+func (in *Input) Info() fs.FileInfo { return in.info }
+
+// Stat describes the input as it is now.
+func (in *Input) Stat() (fs.FileInfo, error) { return in.file.Stat() }
+
+// Size returns the input's length, or -1 if it can only be read in order.
+func (in *Input) Size() int64 { return in.size }
+
+// IsDevice reports whether the input is a block device.
+func (in *Input) IsDevice() bool { return isDevice(in.info) }
+
+// IsNull reports whether the input is the null device.
+func (in *Input) IsNull() bool { return in.IsNamed(os.DevNull) }
+
+// IsNamed reports whether path leads to the input.
+func (in *Input) IsNamed(path string) bool {
+	if path == Standard {
+		return false
+	}
+	info, err := os.Stat(path)
+	return err == nil && os.SameFile(info, in.info)
+}
+
+func (in *Input) Read(p []byte) (int, error) {
+	if in.size < 0 {
+		n, err := in.file.Read(p)
+		return n, in.readError(err)
+	}
+	n, err := in.ReadAt(p, in.position)
+	in.position += int64(n)
+	return n, err
+}
+
+// ReadAt reads an input that has a size. It is safe for concurrent use.
+func (in *Input) ReadAt(p []byte, offset int64) (int, error) {
+	var content io.ReaderAt = in.file
+	if in.sparse {
+		content = sparseFile{in.file}
+	}
+	n, err := content.ReadAt(p, in.start+offset)
+	return n, in.readError(err)
+}
+
+func (in *Input) readError(err error) error {
+	if err == io.EOF {
+		return err
+	}
+	return format.Cannot("read", in.Name(), err)
+}
+
+// CheckUnchanged returns a [format.ErrChanged] if a regular file was written since it was opened.
+func (in *Input) CheckUnchanged() error {
+	if !in.info.Mode().IsRegular() {
+		return nil
+	}
+	now, err := in.Stat()
+	if err != nil {
+		return in.readError(err)
+	}
+	if now.Size() != in.info.Size() || !now.ModTime().Equal(in.info.ModTime()) {
+		return in.readError(format.ErrChanged)
+	}
+	return nil
+}
+
+// CheckShape returns a [ShapeError] unless the input is a folder exactly if the
+// version that a signature or delta describes is one.
+func (in *Input) CheckShape(carried *carrier.Reader, describesFolder bool) error {
+	if in.info.IsDir() == describesFolder {
+		return nil
+	}
+	return format.Blame(in.Name(), &ShapeError{WantFolder: describesFolder, Carried: carried.Name, Kind: carried.Kind})
+}
+
+// Close releases the input. Standard input stays open.
+func (in *Input) Close() error {
+	if in.path == Standard {
+		return nil
+	}
+	return in.file.Close()
+}
+
+// A sparseFile does not read a hole that it starts in: the system would fill
+// its cache with pages of zeros.
+type sparseFile struct{ File }
+
+func (f sparseFile) ReadAt(p []byte, offset int64) (int, error) {
+	const worthAsking = 256 << 10
+	hole := 0
+	if len(p) >= worthAsking {
+		hole = int(min(holeAt(f.system(), offset), int64(len(p))))
+		clear(p[:hole])
+	}
+	n, err := f.File.ReadAt(p[hole:], offset+int64(hole))
+	return hole + n, err
+}

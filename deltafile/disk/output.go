@@ -1,0 +1,255 @@
+package disk
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"golang.org/x/term"
+
+	"rd/format"
+)
+
+// OutputOptions say more about an output.
+type OutputOptions struct {
+	// Force allows it to replace what has its name, or to write over a block device.
+	Force bool
+	// Replaces is an input that it may replace, though never write over.
+	Replaces *Input
+	// Mode and ModTime are given to the output, unless ModTime is zero.
+	Mode    fs.FileMode
+	ModTime time.Time
+	// Folder makes it a folder, to be filled through [Output.Dir].
+	Folder bool
+	// Holes lets its pages of zeros be holes.
+	Holes bool
+}
+
+// An Output is a file, folder, pipe or device to be written. A file or folder is
+// built under a temporary name, and the others are written directly.
+type Output struct {
+	job      *Job
+	opts     OutputOptions
+	path     string      // as the user gave it
+	existing fs.FileInfo // what has the name now, if anything
+	isStdout bool
+
+	target string // path with every link resolved; "" if it is written directly
+	temp   string // "" once it has been renamed away
+	unlock func()
+
+	writer *fileWriter // or else:
+	dir    *Dir
+}
+
+// Plan returns the output with the given name if nothing stands in its way. It
+// changes nothing on the disk.
+func (j *Job) Plan(name string, opts OutputOptions) (*Output, error) {
+	o := &Output{job: j, opts: opts, path: name}
+	if err := o.examine(); err != nil {
+		return nil, format.Cannot("write", o.Name(), err)
+	}
+	return o, nil
+}
+
+// Name returns what messages call the output.
+func (o *Output) Name() string {
+	if o.path == Standard {
+		return "standard output"
+	}
+	return o.path
+}
+
+// IsDevice reports whether the output with the given name would be a block device.
+func (j *Job) IsDevice(name string) bool {
+	info, err := j.statOutput(name)
+	return err == nil && isDevice(info)
+}
+
+func (j *Job) statOutput(name string) (fs.FileInfo, error) {
+	if name == Standard {
+		return j.stdout().Stat()
+	}
+	return os.Stat(name)
+}
+
+func (o *Output) isDevice() bool { return o.existing != nil && isDevice(o.existing) }
+
+func (o *Output) isDirect() bool { return o.target == "" }
+
+func (o *Output) examine() error {
+	stdout, _ := o.job.stdout().Stat()
+	if o.path == Standard {
+		o.existing = stdout
+		o.isStdout = true
+		return o.examineDirect()
+	}
+	existing, err := os.Stat(o.path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	o.existing = existing
+	// A name such as /dev/stdout leads to the file that the shell opened for us.
+	entry, _ := os.Lstat(o.path)
+	o.isStdout = entry != nil && !entry.Mode().IsRegular() && os.SameFile(existing, stdout)
+	isSpecial := existing != nil && !existing.Mode().IsRegular() && !existing.IsDir()
+	if o.isStdout || isSpecial {
+		return o.examineDirect()
+	}
+	if err := o.mayReplace(entry != nil); err != nil {
+		return err
+	}
+	return o.choosePlace()
+}
+
+func (o *Output) examineDirect() error {
+	switch {
+	case o.existing != nil && o.job.wouldHarm(o.existing, nil):
+		return ErrIsInput
+	case o.opts.Folder:
+		return ErrNotFolder
+	case !o.isDevice():
+		return nil
+	case !o.opts.Force && !o.isStdout:
+		return ErrDevice
+	}
+	// Only opening a device shows its size, and whether it is mounted.
+	if err := o.openDirect(); err != nil {
+		return err
+	}
+	o.job.releaseLater(o.closeFiles)
+	return nil
+}
+
+func (o *Output) mayReplace(nameIsTaken bool) error {
+	switch {
+	case o.existing != nil && o.job.wouldHarm(o.existing, o.opts.Replaces):
+		return ErrIsInput
+	case o.existing != nil && o.existing.IsDir() && !o.opts.Folder:
+		return ErrIsFolder
+	case nameIsTaken && !o.opts.Force:
+		return ErrExists
+	}
+	return nil
+}
+
+// choosePlace finds where the output is to be built and where it will end up.
+func (o *Output) choosePlace() error {
+	target, err := resolve(o.path)
+	if err != nil {
+		return err
+	}
+	o.target = target
+	o.temp = tempPath(target)
+	for _, other := range o.job.outputs {
+		if other.target == target {
+			return ErrIsOutput
+		}
+	}
+	// Whatever has the temporary name will be cleared.
+	if o.job.holdsInput(o.temp, o.opts.Replaces) || o.job.holdsInput(target, o.opts.Replaces) {
+		return ErrIsInput
+	}
+	if o.opts.Folder && o.job.isInsideInput(target) {
+		return ErrInsideInput
+	}
+	return nil
+}
+
+// CheckRoom returns a [RoomError] if that much cannot fit.
+func (o *Output) CheckRoom(need Space) error {
+	switch {
+	case !o.isDirect():
+		return format.Cannot("write", o.Name(), checkRoom(filepath.Dir(o.target), o.temp, need))
+	case o.isDevice():
+		return format.Cannot("write", o.Name(), o.checkDeviceSize(need.Size))
+	}
+	return nil
+}
+
+func (o *Output) checkDeviceSize(needed int64) error {
+	size, err := deviceSize(o.writer.file.system())
+	if err != nil {
+		return err
+	}
+	if size < needed {
+		return &RoomError{Needed: needed, Available: size, IsDevice: true}
+	}
+	return nil
+}
+
+// Create starts the output. [Job.Commit] completes it.
+func (o *Output) Create() error {
+	// Opening a FIFO waits for its reader, so the job must not be locked yet.
+	if o.isDirect() && o.writer == nil {
+		if err := o.openDirect(); err != nil {
+			return format.Cannot("write", o.Name(), err)
+		}
+	}
+	o.job.mu.Lock()
+	defer o.job.mu.Unlock()
+	if o.job.closed {
+		return format.Cannot("write", o.Name(), fs.ErrClosed)
+	}
+	if !o.isDirect() {
+		if err := o.createTemp(); err != nil {
+			return format.Cannot("create", o.Name(), err)
+		}
+	}
+	o.job.outputs = append(o.job.outputs, o)
+	return nil
+}
+
+func (o *Output) openDirect() error {
+	file, err := o.openExisting()
+	if err != nil {
+		return err
+	}
+	o.writer = &fileWriter{file: file, name: o.Name()}
+	isCharDevice := o.existing != nil && o.existing.Mode()&fs.ModeCharDevice != 0
+	if isCharDevice && term.IsTerminal(int(file.system().Fd())) {
+		o.closeFiles()
+		return ErrTerminal
+	}
+	return nil
+}
+
+func (o *Output) openExisting() (File, error) {
+	switch {
+	case o.isStdout:
+		return o.job.stdout(), nil
+	case o.isDevice():
+		return o.job.fs().OpenFile(o.path, os.O_WRONLY|exclusive, 0)
+	}
+	return o.job.fs().OpenFile(o.path, os.O_WRONLY, 0)
+}
+
+func (o *Output) Write(p []byte) (int, error) { return o.writer.Write(p) }
+
+// WriteAt writes p where nothing has been written before.
+func (o *Output) WriteAt(p []byte, offset int64) (int, error) { return o.writer.WriteAt(p, offset) }
+
+// Dir returns the empty folder that [Output.Create] has made for an output that is a folder.
+func (o *Output) Dir() *Dir { return o.dir }
+
+// closeFiles does no harm to what is closed already.
+func (o *Output) closeFiles() {
+	if o.writer != nil && !o.isStdout {
+		o.writer.file.Close()
+	}
+	if o.dir != nil {
+		o.dir.Close()
+	}
+}
+
+func (o *Output) abandon() {
+	o.closeFiles()
+	if o.temp != "" {
+		_ = removeAll(o.job.fs(), o.temp) // failing that, the next run clears it
+	}
+	if o.unlock != nil {
+		o.unlock()
+	}
+}

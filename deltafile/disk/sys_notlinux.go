@@ -1,0 +1,18 @@
+//go:build !linux
+
+package disk
+
+import (
+	"errors"
+	"os"
+)
+
+const (
+	exclusive     = 0
+	canSyncMedium = false
+)
+
+func syncMedium(*os.File) error             { return errors.ErrUnsupported }
+func startWriteback(*os.File, int64, int64) {}
+func exchange(a, b string) error            { return errors.ErrUnsupported }
+func renameNew(from, to string) error       { return errors.ErrUnsupported }
