@@ -20,7 +20,8 @@ func prepareHeap() (ballast []byte) {
 	if !memoryIsPlentiful(8 * reserve) {
 		return nil
 	}
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	gcPercent := debug.SetGCPercent(-1)
+	defer debug.SetGCPercent(gcPercent)
 	ballast = make([]byte, ballastSize)
 	_ = unix.Madvise(make([]byte, reserve), unix.MADV_HUGEPAGE) // only a hint
 	runtime.GC()
@@ -35,5 +36,8 @@ func memoryIsPlentiful(need uint64) bool {
 		}
 	}
 	var machine unix.Sysinfo_t
-	return os.Getenv("GOMEMLIMIT") == "" && unix.Sysinfo(&machine) == nil && uint64(machine.Totalram)*uint64(machine.Unit) >= need
+	if os.Getenv("GOMEMLIMIT") != "" || unix.Sysinfo(&machine) != nil {
+		return false
+	}
+	return uint64(machine.Totalram)*uint64(machine.Unit) >= need
 }

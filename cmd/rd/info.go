@@ -4,113 +4,38 @@ import (
 	"cmp"
 	"context"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"math"
 	"time"
 
-	"rd/cmd/rd/internal/input"
 	"rd/deltafile"
 	"rd/format"
+	"rd/format/carrier"
 	"rd/format/parts"
 	"rd/format/sums"
 	"rd/sigfile"
 )
 
-// A description is what info finds out about a file. The JSON keys are promised;
-// see docs/json.md. A key that does not apply, or is unknown, is left out.
-type description struct {
-	File       string        `json:"file"`
-	OK         bool          `json:"ok"`
-	Error      string        `json:"error,omitzero"`
-	Kind       format.Kind   `json:"kind,omitzero"`
-	Format     format.Format `json:"format,omitzero"`
-	Size       int64         `json:"size,omitzero"`
-	PackedWith string        `json:"packed_with,omitzero"`
-	Parts      *partsInfo    `json:"parts,omitzero"`
-	Parity     *parityInfo   `json:"parity,omitzero"`
-
-	WeakSum   sums.Weak   `json:"weak_sum,omitzero"`
-	StrongSum sums.Strong `json:"strong_sum,omitzero"`
-	BlockSize int         `json:"block_size,omitzero"`
-	SumSize   int         `json:"sum_size,omitzero"`
-	Blocks    *int64      `json:"blocks,omitzero"`
-	Members   int64       `json:"members,omitzero"`
-	Excludes  []string    `json:"excludes,omitzero"`
-
-	Old *versionInfo `json:"old,omitzero"`
-	New *versionInfo `json:"new,omitzero"`
-	*deltaInfo
-}
-
-type partsInfo struct {
-	Set    string `json:"set"`
-	Count  int    `json:"count"`
-	Number int    `json:"number,omitzero"`
-}
-
-type parityInfo struct {
-	Percent       float64 `json:"percent"`
-	RepairedBytes int64   `json:"repaired_bytes"`
-}
-
-type versionInfo struct {
-	Name     string `json:"name,omitzero"`
-	Size     int64  `json:"size"`
-	BLAKE3   string `json:"blake3,omitzero"`
-	IsFolder bool   `json:"folder"`
-	Entries  int    `json:"entries,omitzero"`
-	Mode     string `json:"mode,omitzero"`
-	Modified string `json:"modified,omitzero"`
-}
-
-type deltaInfo struct {
-	CopiedBytes  int64        `json:"copied_bytes"`
-	LiteralBytes int64        `json:"literal_bytes"`
-	ZeroBytes    int64        `json:"zero_bytes"`
-	Reused       float64      `json:"reused"`
-	SpaceNeeded  int64        `json:"space_needed"`
-	SpaceInPlace int64        `json:"space_needed_in_place"`
-	Map          string       `json:"map"`
-	Changes      *changesInfo `json:"changes,omitzero"`
-}
-
-type changesInfo struct {
-	Added   int          `json:"added"`
-	Changed int          `json:"changed"`
-	Moved   int          `json:"moved"`
-	Deleted int          `json:"deleted"`
-	List    []changeInfo `json:"list,omitzero"`
-}
-
-type changeInfo struct {
-	Kind deltafile.ChangeKind `json:"change"`
-	Path string               `json:"path"`
-	From string               `json:"from,omitzero"`
-}
-
 // info goes on after a bad file, and ends with the exit code of the first.
-func (j *job) info(ctx context.Context, files []string) error {
-	if err := j.start(files, 1, len(files)); err != nil {
-		return err
-	}
-	if err := j.checkStdin(files...); err != nil {
+func (c *command) info(ctx context.Context, names []string) error {
+	if err := c.takeNames(names, "a file", len(names), len(names)); err != nil {
 		return err
 	}
 	code := 0
-	for i, name := range files {
-		d := description{File: name}
-		failure := j.inspect(ctx, &d)
-		if d.OK = failure == nil; failure != nil {
-			d.Error = failure.Error()
+	for i, name := range names {
+		d := description{File: name, OK: true}
+		failure := c.inspect(ctx, &d)
+		if failure != nil {
+			d.OK = false
+			d.Error = describeError(failure)
 		}
-		if err := j.show(d, i > 0); err != nil {
+		if err := c.show(d, i > 0); err != nil {
 			return err
 		}
 		if failure != nil {
-			code = cmp.Or(code, j.fail(failure))
+			failureCode := c.fail(failure)
+			code = cmp.Or(code, failureCode)
 		}
-		j.closeAll()
 	}
 	if code != 0 {
 		return alreadyReported(code)
@@ -118,55 +43,103 @@ func (j *job) info(ctx context.Context, files []string) error {
 	return nil
 }
 
-func (j *job) inspect(ctx context.Context, d *description) error {
-	c, err := j.openCarried(d.File, nil)
-	_, number := parts.SplitName(d.File)
-	// A stick may hold some parts only, and each can be tested on its own.
-	if number > 0 && errors.Is(err, input.ErrMissingPart) {
-		return j.inspectPart(d, err)
-	} else if err != nil {
+// inspect reads all of a file, and describes as much of it as it can.
+func (c *command) inspect(ctx context.Context, d *description) error {
+	opts := c.files.CarrierOptions()
+	opts.LonePart = true
+	file, err := carrier.Open(d.File, opts)
+	if err != nil {
 		return err
 	}
-	d.Kind, d.PackedWith = c.Kind, c.Wrapper
-	if c.Parts != nil {
-		d.Parts = &partsInfo{hex.EncodeToString(c.Parts.ID[:]), c.Parts.Count(), number}
-	}
-	if c.Kind == format.Signature {
-		err = inspectSignature(ctx, c, d)
-	} else {
-		err = j.inspectDelta(ctx, c, d)
-	}
-	if d.Size = max(c.Size(), c.BytesRead); c.Parity != nil && c.Parity.Data > 0 {
-		d.Parity = &parityInfo{math.Round(1000*float64(c.Parity.Repair)/float64(c.Parity.Data)) / 10, c.Parity.Repaired}
-	}
-	if err == nil && c.Parts != nil && c.Parts.Flaw() != nil {
-		j.note(c.Parts.Flaw().Error() + "; its parity makes up for that")
-	}
-	return blame(c, err)
-}
+	defer file.Close()
+	defer d.setLayers(file)
 
-func (j *job) inspectPart(d *description, missing error) error {
-	f, err := j.open(d.File)
+	switch file.Kind {
+	case format.Part:
+		d.Format = file.Format
+		return file.Flaw()
+	case format.Signature:
+		err = d.readSignature(ctx, file)
+	default:
+		err = d.readDelta(ctx, file, c.verbose)
+	}
 	if err != nil {
-		return missing
+		return file.Blame(err)
 	}
-	label, err := input.CheckPart(f)
-	if label.Number == 0 {
-		return missing
+	if flaw := file.Flaw(); flaw != nil && file.Parts != nil {
+		c.note(describeError(flaw) + "; its parity makes up for that")
 	}
-	d.Kind, d.Format, d.Size = format.Part, format.RD, f.Size()
-	d.Parts = &partsInfo{hex.EncodeToString(label.ID[:]), label.Count(), label.Number}
-	// The first part stands for the set, here as for every reader.
-	if err != nil || label.Number == 1 {
-		return cmp.Or(err, missing)
-	}
-	j.note(missing.Error())
 	return nil
 }
 
-func (d *description) setScheme(f format.Format, s sums.Scheme, old sigfile.File) {
-	d.Format, d.WeakSum, d.StrongSum, d.BlockSize, d.SumSize = f, s.Weak, s.Strong, s.BlockSize, s.SumSize
-	if d.Old = describeVersion(old); old.Folder != nil {
+// setLayers describes a file that has been read as far as it can be.
+func (d *description) setLayers(file *carrier.Reader) {
+	d.Kind = file.Kind
+	d.Size = max(file.Size(), file.BytesRead)
+	d.PackedWith = file.PackedWith
+	if file.Parts != nil {
+		_, named := parts.SplitName(d.File)
+		d.Parts = &partsInfo{
+			Set:    hex.EncodeToString(file.Parts.ID[:]),
+			Count:  file.Parts.Count(),
+			Number: cmp.Or(file.PartNumber, named),
+		}
+	}
+	if parity := file.Parity; parity != nil && parity.Data > 0 {
+		permille := math.Round(1000 * float64(parity.Repair) / float64(parity.Data))
+		d.Parity = &parityInfo{Percent: permille / 10, RepairedBytes: parity.Repaired}
+	}
+}
+
+func (d *description) readSignature(ctx context.Context, file *carrier.Reader) error {
+	sig, err := sigfile.Read(ctx, file)
+	if err != nil {
+		return err
+	}
+	d.setSigned(sig.Format, sig.Scheme, sig.Old)
+	d.Blocks = &sig.Blocks
+	d.Members = sig.Members
+	return nil
+}
+
+func (d *description) readDelta(ctx context.Context, file *carrier.Reader, listChanges bool) error {
+	delta, err := deltafile.Open(file)
+	if err != nil {
+		return err
+	}
+	report, err := delta.Inspect(ctx)
+	d.setSigned(delta.Format, delta.Scheme, delta.Old)
+	d.New = describeVersion(delta.New)
+	if d.New != nil && !delta.ModTime.IsZero() {
+		d.New.Mode = fmt.Sprintf("%04o", uint32(delta.Mode))
+		d.New.Modified = delta.ModTime.UTC().Format(time.RFC3339Nano)
+	}
+	if err != nil {
+		return err
+	}
+	d.deltaInfo = &deltaInfo{
+		CopiedBytes:  delta.Copied,
+		LiteralBytes: delta.Literal,
+		ZeroBytes:    delta.Zeros,
+		Reused:       reused(delta.Info),
+		SpaceNeeded:  delta.Allocated,
+		SpaceInPlace: min(delta.Rewritten, delta.Allocated),
+		Map:          drawMap(report),
+	}
+	if delta.New.Folder != nil {
+		d.Changes = countChanges(report.Changes, listChanges)
+	}
+	return nil
+}
+
+func (d *description) setSigned(f format.Format, scheme sums.Scheme, old sigfile.File) {
+	d.Format = f
+	d.WeakSum = scheme.Weak
+	d.StrongSum = scheme.Strong
+	d.BlockSize = scheme.BlockSize
+	d.SumSize = scheme.SumSize
+	d.Old = describeVersion(old)
+	if old.Folder != nil {
 		d.Excludes = old.Folder.Excludes
 	}
 }
@@ -176,7 +149,7 @@ func describeVersion(f sigfile.File) *versionInfo {
 		return nil
 	}
 	v := &versionInfo{Name: f.Name, Size: f.Size, IsFolder: f.Folder != nil}
-	if f.Digest != (sums.Digest{}) {
+	if isKnown(f.Digest) {
 		v.BLAKE3 = f.Digest.String()
 	}
 	if v.IsFolder {
@@ -185,46 +158,26 @@ func describeVersion(f sigfile.File) *versionInfo {
 	return v
 }
 
-func inspectSignature(ctx context.Context, c *input.Carried, d *description) error {
-	sig, err := sigfile.Read(ctx, c)
-	if err != nil {
-		return err
-	}
-	d.setScheme(sig.Format, sig.Scheme, sig.Old)
-	d.Blocks, d.Members = &sig.Blocks, sig.Members
-	return nil
-}
+func isKnown(digest sums.Digest) bool { return digest != sums.Digest{} }
 
-func (j *job) inspectDelta(ctx context.Context, c *input.Carried, d *description) error {
-	delta, err := deltafile.Open(c)
-	if err != nil {
-		return err
-	}
-	report, err := delta.Inspect(ctx)
-	d.setScheme(delta.Format, delta.Scheme, delta.Old)
-	if d.New = describeVersion(delta.New); d.New != nil && !delta.ModTime.IsZero() {
-		d.New.Mode, d.New.Modified = fmt.Sprintf("%04o", uint32(delta.Mode)), delta.ModTime.UTC().Format(time.RFC3339Nano)
-	}
-	if err != nil {
-		return err
-	}
-	d.deltaInfo = &deltaInfo{
-		CopiedBytes: delta.Copied, LiteralBytes: delta.Literal, ZeroBytes: delta.Zeros, Reused: reused(&delta.Info),
-		SpaceNeeded: delta.Allocated, SpaceInPlace: min(delta.Rewritten, delta.Allocated), Map: drawMap(report),
-	}
-	if delta.New.Folder != nil {
-		d.Changes = &changesInfo{}
-		counts := map[deltafile.ChangeKind]*int{
-			deltafile.Added: &d.Changes.Added, deltafile.Changed: &d.Changes.Changed,
-			deltafile.Moved: &d.Changes.Moved, deltafile.Deleted: &d.Changes.Deleted,
+func countChanges(changes []deltafile.Change, withList bool) *changesInfo {
+	info := &changesInfo{}
+	for _, change := range changes {
+		switch change.Kind {
+		case deltafile.Added:
+			info.Added++
+		case deltafile.Changed:
+			info.Changed++
+		case deltafile.Moved:
+			info.Moved++
+		case deltafile.Deleted:
+			info.Deleted++
 		}
-		for _, change := range report.Changes {
-			if *counts[change.Kind]++; j.verbose {
-				d.Changes.List = append(d.Changes.List, changeInfo(change))
-			}
+		if withList {
+			info.List = append(info.List, changeInfo(change))
 		}
 	}
-	return nil
+	return info
 }
 
 // drawMap shows the new version from left to right, darker where more of it is new.

@@ -9,12 +9,15 @@ import (
 )
 
 // show prints a description, for a program or for a person.
-func (j *job) show(d description, afterAnother bool) error {
-	if j.json {
+func (c *command) show(d description, afterAnother bool) error {
+	if c.json {
 		line, err := jsonLine(d)
-		return cmp.Or(err, j.print(line+"\n"))
+		if err != nil {
+			return err
+		}
+		return c.console.print(line + "\n")
 	}
-	if j.quiet || d.Kind == "" {
+	if c.quiet || d.Kind == "" {
 		return nil
 	}
 	var page infoPage
@@ -29,42 +32,48 @@ func (j *job) show(d description, afterAnother bool) error {
 	if d.deltaInfo != nil {
 		page.delta(d)
 	}
-	switch {
-	case !d.OK:
-	case d.Parity != nil && d.Parity.RepairedBytes > 0:
-		page.row("check", "damaged but usable: its parity repaired %s", humanSize(d.Parity.RepairedBytes))
-	case d.Format == format.Rdiff:
-		page.row("check", "well formed; rdiff's format has no checksums, so it cannot be verified")
-	default:
-		page.row("check", "every checksum is right")
+	if d.OK {
+		page.row("check", d.verdict())
 	}
-	return j.print(page.String())
+	return c.console.print(page.String())
 }
 
 func (d description) headline() string {
 	if d.Kind == format.Part {
 		return fmt.Sprintf("part %d of %d, %s", d.Parts.Number, d.Parts.Count, humanSize(d.Size))
 	}
-	return fmt.Sprintf("%s, %s", strings.TrimSpace(string(d.Format)+" "+string(d.Kind)), humanSize(d.Size))
+	return strings.TrimSpace(fmt.Sprintf("%s %s, %s", d.Format, d.Kind, humanSize(d.Size)))
+}
+
+func (d description) verdict() string {
+	switch {
+	case d.Parity != nil && d.Parity.RepairedBytes > 0:
+		return "damaged but usable: its parity repaired " + humanSize(d.Parity.RepairedBytes)
+	case d.Format == format.Rdiff:
+		return "well formed; rdiff's format has no checksums, so it cannot be verified"
+	}
+	return "every checksum is right"
 }
 
 type infoPage struct{ strings.Builder }
 
-func (p *infoPage) row(label, text string, args ...any) {
-	fmt.Fprintf(p, "  %-9s %s\n", label, printable(fmt.Sprintf(text, args...)))
-}
+func (p *infoPage) row(label, text string) { fmt.Fprintf(p, "  %-9s %s\n", label, printable(text)) }
+
+func (p *infoPage) rowf(label, text string, args ...any) { p.row(label, fmt.Sprintf(text, args...)) }
 
 func (p *infoPage) layers(d description) {
 	if d.PackedWith != "" {
-		p.row("packed", "with %s", d.PackedWith)
+		p.row("packed", "with "+d.PackedWith)
 	}
-	if d.Parts != nil && d.Parts.Number > 0 {
-		p.row("parts", "part %d of %d in set %s", d.Parts.Number, d.Parts.Count, d.Parts.Set)
-	} else if d.Parts != nil {
-		p.row("parts", "%d in set %s", d.Parts.Count, d.Parts.Set)
+	switch {
+	case d.Parts == nil:
+	case d.Parts.Number > 0:
+		p.rowf("parts", "part %d of %d in set %s", d.Parts.Number, d.Parts.Count, d.Parts.Set)
+	default:
+		p.rowf("parts", "%d in set %s", d.Parts.Count, d.Parts.Set)
 	}
 	if d.Parity != nil {
-		p.row("parity", "%v%%", d.Parity.Percent)
+		p.rowf("parity", "%v%%", d.Parity.Percent)
 	}
 }
 
@@ -72,55 +81,69 @@ func (p *infoPage) version(label string, v *versionInfo) {
 	if v == nil {
 		return
 	}
-	facts := []string{cmp.Or(v.Name, "(no name)"), fmt.Sprintf("%d bytes", v.Size)}
+	text := fmt.Sprintf("%s, %d bytes", cmp.Or(v.Name, "(no name)"), v.Size)
 	if v.Size >= 1000 {
-		facts[1] += " (" + humanSize(v.Size) + ")"
+		text += " (" + humanSize(v.Size) + ")"
 	}
 	if v.IsFolder {
-		facts = append(facts, fmt.Sprintf("a folder of %d entries", v.Entries))
+		text += fmt.Sprintf(", a folder of %d entries", v.Entries)
 	}
-	if p.row(label, "%s", strings.Join(facts, ", ")); v.BLAKE3 != "" {
-		p.row("", "BLAKE3 %s", v.BLAKE3)
+	p.row(label, text)
+	if v.BLAKE3 != "" {
+		p.row("", "BLAKE3 "+v.BLAKE3)
 	}
 	if v.Mode != "" {
-		p.row("", "mode %s, modified %s", v.Mode, v.Modified)
+		p.rowf("", "mode %s, modified %s", v.Mode, v.Modified)
 	}
 }
 
 func (p *infoPage) sums(d description) {
 	if d.BlockSize > 0 {
-		p.row("sums", "%s and %s of %s, block size %d", d.WeakSum, count(d.SumSize, "byte"), d.StrongSum, d.BlockSize)
+		p.rowf("sums", "%s and %s of %s, block size %d", d.WeakSum, count(d.SumSize, "byte"), d.StrongSum, d.BlockSize)
 	}
-	if d.Blocks != nil && d.Members > 1 {
-		p.row("blocks", "%d, in %d members", *d.Blocks, d.Members)
-	} else if d.Blocks != nil {
-		p.row("blocks", "%d", *d.Blocks)
+	switch {
+	case d.Blocks == nil:
+	case d.Members > 1:
+		p.rowf("blocks", "%d, in %d members", *d.Blocks, d.Members)
+	default:
+		p.rowf("blocks", "%d", *d.Blocks)
 	}
 	for _, pattern := range d.Excludes {
-		p.row("excludes", "%s", pattern)
+		p.row("excludes", pattern)
 	}
 }
 
 func (p *infoPage) delta(d description) {
-	p.row("reused", "%s: %s copied, %s new, %s of zeros", percent(d.Reused), humanSize(d.CopiedBytes), humanSize(d.LiteralBytes), humanSize(d.ZeroBytes))
-	space := humanSize(d.SpaceNeeded) + " needed to apply"
-	if d.SpaceNeeded < d.New.Size-d.New.Size/100 {
-		space += ", or " + humanSize(d.New.Size) + " on a medium without holes"
+	p.rowf("reused", "%s: %s copied, %s new, %s of zeros",
+		percent(d.Reused), humanSize(d.CopiedBytes), humanSize(d.LiteralBytes), humanSize(d.ZeroBytes))
+	p.row("space", d.space())
+	if d.Map != "" {
+		p.row("map", "["+d.Map+"]")
+		p.row("", "new data:  . none  - under 10%  + under half  # more")
 	}
 	if d.Changes != nil {
-		space += "; " + humanSize(d.SpaceInPlace) + " in place"
+		p.changes(d.Changes)
 	}
-	if p.row("space", "%s", space); d.Map != "" {
-		p.row("map", "[%s]", d.Map)
-		p.row("", "new data:  . none  - under 10%%  + under half  # more")
+}
+
+func (d description) space() string {
+	text := humanSize(d.SpaceNeeded) + " needed to apply"
+	if holes := d.New.Size - d.SpaceNeeded; holes > d.New.Size/100 {
+		text += ", or " + humanSize(d.New.Size) + " on a medium without holes"
 	}
-	if c := d.Changes; c != nil {
-		p.row("entries", "%d added, %d changed, %d moved, %d deleted", c.Added, c.Changed, c.Moved, c.Deleted)
-		for _, change := range c.List {
-			if change.From != "" {
-				change.Path = change.From + " -> " + change.Path
-			}
-			p.row(string(change.Kind), "%s", change.Path)
+	if d.Changes != nil {
+		text += "; " + humanSize(d.SpaceInPlace) + " in place"
+	}
+	return text
+}
+
+func (p *infoPage) changes(c *changesInfo) {
+	p.rowf("entries", "%d added, %d changed, %d moved, %d deleted", c.Added, c.Changed, c.Moved, c.Deleted)
+	for _, change := range c.List {
+		if change.From == "" {
+			p.row(string(change.Kind), change.Path)
+		} else {
+			p.row(string(change.Kind), change.From+" -> "+change.Path)
 		}
 	}
 }

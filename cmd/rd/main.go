@@ -5,7 +5,8 @@
 //	rd delta sig new delta   # on the machine that has the new one
 //	rd patch old delta new   # back on the first
 //
-// docs/commands.md is the reference.
+// It holds flags, messages and progress. The work is done by the packages
+// deltafile/create and deltafile/update. docs/commands.md is the reference.
 package main
 
 import (
@@ -19,36 +20,31 @@ import (
 
 func main() {
 	defer runtime.KeepAlive(prepareHeap())
-	// A closed pipe must be an error like any other, so that rd cleans up.
-	signal.Ignore(syscall.SIGPIPE)
-	signals := make(chan os.Signal, 1)
-	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
-		if s != syscall.SIGHUP || !signal.Ignored(s) { // nohup stays in force
-			signal.Notify(signals, s)
-		}
-	}
+	signals := watchSignals()
 	ctx, cancel := context.WithCancelCause(context.Background())
-	job := newJob(os.Args[0], os.Stdin, os.Stdout, os.Stderr)
-	done := make(chan int, 1)
-	go func() { done <- job.run(ctx, os.Args[1:]) }()
+	c := newCommand(os.Args[0], os.Stdin, os.Stdout, os.Stderr)
+	exitCodes := make(chan int, 1)
+	go func() { exitCodes <- c.run(ctx, os.Args[1:]) }()
 
 	select {
-	case code := <-done:
+	case code := <-exitCodes:
 		os.Exit(code)
 	case s := <-signals:
 		stop := interruption{s.(syscall.Signal)}
 		cancel(stop)
-		select {
-		case code := <-done:
-			if code != exitCode(stop) { // it was too late to stop
-				os.Exit(code)
-			}
-		case <-time.After(500 * time.Millisecond): // it is stuck on a pipe or a prompt
-			job.outputs.Discard()
-			job.fail(stop)
-		}
-		stop.exit()
+		stop.windUp(c, exitCodes)
 	}
+}
+
+func watchSignals() <-chan os.Signal {
+	// A closed pipe must be an error like any other, so that rd cleans up.
+	signal.Ignore(syscall.SIGPIPE)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // nohup stays in force
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	return signals
 }
 
 // An interruption is the reason for stopping on a signal.
@@ -56,8 +52,18 @@ type interruption struct{ signal syscall.Signal }
 
 func (i interruption) Error() string { return "stopped by a signal (" + i.signal.String() + ")" }
 
-// exit dies of the signal where it can: only then does a shell stop its script too.
-func (i interruption) exit() {
+// windUp gives a cancelled command a moment to clean up, and ends the process.
+func (i interruption) windUp(c *command, exitCodes <-chan int) {
+	select {
+	case code := <-exitCodes:
+		if code != exitCode(i) { // it was too late to stop
+			os.Exit(code)
+		}
+	case <-time.After(500 * time.Millisecond): // it is stuck on a pipe or a prompt
+		c.files.Discard()
+		c.fail(i)
+	}
+	// Only if rd dies of the signal does a shell stop its script too.
 	signal.Reset(i.signal)
 	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(i.signal) == nil {
 		time.Sleep(100 * time.Millisecond)

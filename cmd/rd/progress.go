@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -10,74 +11,86 @@ import (
 	"golang.org/x/term"
 )
 
-// A meter counts the bytes that have been worked on.
-type meter struct{ atomic.Int64 }
+const (
+	barDelay    = 500 * time.Millisecond // short work gets no bar
+	barInterval = 100 * time.Millisecond
 
-func (m *meter) Write(p []byte) (int, error) {
-	m.Add(int64(len(p)))
-	return len(p), nil
+	barWithTotal = `{{counters .}} {{bar . "[" "=" ">" " " "]"}} {{percent . "%.0f%%"}} ` +
+		`{{speed . "%s/s"}} {{rtime . "%s left" "" ""}}`
+	barWithoutTotal = `{{counters .}} {{speed . "%s/s"}}`
+)
+
+// A progressBar is drawn by its timer. The console's mutex guards all but done.
+type progressBar struct {
+	done    atomic.Int64
+	drawing *pb.ProgressBar
+	timer   *time.Timer
+	shown   bool
 }
 
-// A progress is a bar on the terminal. The job's mutex guards it.
-type progress struct {
-	timer         *time.Timer
-	shown, paused bool
-}
-
-// startProgress returns a meter, which a bar follows if the work turns out to be
-// long and someone is watching. Total is -1 if unknown.
-func (j *job) startProgress(label string, total int64) *meter {
-	const firstAfter, then = 500 * time.Millisecond, 100 * time.Millisecond
-	m := &meter{}
-	if j.quiet || j.json || j.asRdiff || total == 0 || !isTerminal(j.stderr) {
-		return m
+// progress returns the function to report progress to, or nil if nobody is watching.
+func (c *command) progress(label string) func(done, total int64) {
+	if c.quiet || c.json || c.asRdiff || !isTerminal(c.console.stderr) {
+		return nil
 	}
-	template := `{{counters .}} {{bar . "[" "=" ">" " " "]"}} {{percent . "%.0f%%"}} {{speed . "%s/s"}} {{rtime . "%s left" "" ""}}`
+	bar := &progressBar{}
+	var start sync.Once
+	return func(done, total int64) {
+		start.Do(func() { c.console.startProgress(bar, label, total) })
+		bar.done.Store(done)
+	}
+}
+
+// startProgress shows the bar if the work turns out to be long. Total is -1 if unknown.
+func (c *console) startProgress(bar *progressBar, label string, total int64) {
+	if total == 0 {
+		return
+	}
+	template := barWithTotal
 	if total < 0 {
-		template = `{{counters .}} {{speed . "%s/s"}}`
+		template = barWithoutTotal
 	}
-	// Static: it only draws itself, and the timer below decides when.
-	bar := pb.New64(max(total, 0)).SetTemplateString(label+" "+template).SetMaxWidth(100).
-		Set(pb.Bytes, true).Set(pb.SIBytesPrefix, true).Set(pb.Static, true).Start()
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	p := &progress{}
-	j.bar, p.timer = p, time.AfterFunc(firstAfter, func() {
-		j.mu.Lock()
-		defer j.mu.Unlock()
-		if j.bar != p {
-			return
-		}
-		if !p.paused {
-			width, _, _ := term.GetSize(int(j.stderr.Fd()))
-			fmt.Fprint(j.stderr, "\r", bar.SetWidth(cmp.Or(width, 80)-1).SetCurrent(m.Load()).String(), "\x1b[K")
-			p.shown = true
-		}
-		p.timer.Reset(then)
-	})
-	return m
+	bar.drawing = pb.New64(max(total, 0)).SetTemplateString(label + " " + template).SetMaxWidth(100)
+	bar.drawing.Set(pb.Bytes, true).Set(pb.SIBytesPrefix, true)
+	bar.drawing.Set(pb.Static, true).Start() // so it only renders itself, when asked to
+
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.bar = bar
+	bar.timer = time.AfterFunc(barDelay, c.drawProgress)
 }
 
-func (j *job) stopProgress() {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	if j.clearProgress(); j.bar != nil {
-		j.bar.timer.Stop()
-		j.bar = nil
+func (c *console) drawProgress() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bar == nil {
+		return
 	}
+	c.bar.timer.Reset(barInterval)
+	if c.asking {
+		return
+	}
+	width, _, _ := term.GetSize(int(c.stderr.Fd()))
+	c.bar.drawing.SetWidth(cmp.Or(width, 80) - 1).SetCurrent(c.bar.done.Load())
+	fmt.Fprint(c.stderr, "\r", c.bar.drawing.String(), "\x1b[K")
+	c.bar.shown = true
 }
 
-// clearProgress makes way for a line of text. The caller holds the mutex.
-func (j *job) clearProgress() {
-	if j.bar != nil && j.bar.shown {
-		fmt.Fprint(j.stderr, "\r\x1b[K")
-		j.bar.shown = false
+func (c *console) stopProgress() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bar == nil {
+		return
 	}
+	c.eraseProgress()
+	c.bar.timer.Stop()
+	c.bar = nil
 }
 
-// pauseProgress keeps the bar off a prompt. The caller holds the mutex.
-func (j *job) pauseProgress(paused bool) {
-	if j.bar != nil {
-		j.bar.paused = paused
+// eraseProgress makes way for a line of text. The caller holds the mutex.
+func (c *console) eraseProgress() {
+	if c.bar != nil && c.bar.shown {
+		fmt.Fprint(c.stderr, "\r\x1b[K")
+		c.bar.shown = false
 	}
 }

@@ -9,19 +9,21 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"rd/testdata/disktest"
 )
 
 // Debian's rdiff is the oracle. Every step is run by both programs, with the
 // same command line, and each result is handed to the other.
 func TestEveryStepSwapsWithRdiff(t *testing.T) {
-	need(t, "rdiff")
-	workInTemp(t)
+	disktest.Need(t, "rdiff")
+	disktest.WorkInTemp(t)
 	rd, _ := exec.LookPath("rd")
 	run := func(program string, piped bool, input string, args ...string) []byte {
 		cmd := exec.Command(program, append(args, input)...)
 		if piped {
 			cmd = exec.Command(program, args...)
-			cmd.Stdin = strings.NewReader(read(t, input))
+			cmd.Stdin = bytes.NewReader(disktest.ReadFile(t, input))
 		}
 		var stderr bytes.Buffer
 		cmd.Stderr = &stderr
@@ -36,7 +38,7 @@ func TestEveryStepSwapsWithRdiff(t *testing.T) {
 	}
 	const ours, theirs = "./rdiff", "rdiff"
 
-	large := slices.Concat(random(1, 900_000), make([]byte, 400_000), random(2, 1_000_001))
+	large := slices.Concat(disktest.Random(1, 900_000), make([]byte, 400_000), disktest.Random(2, 1_000_001))
 	pairs := [][2][]byte{
 		{large, slices.Concat(large[:100], large[107:1_100_000], make([]byte, 777), large[1_100_000:])},
 		{large, large}, {large[:5000], slices.Concat(large[2500:5000], large[:5000])}, {nil, large[:300]}, {large[:1], nil},
@@ -50,10 +52,11 @@ func TestEveryStepSwapsWithRdiff(t *testing.T) {
 				}
 				flags, piped := strings.Fields(sums+" "+option), (m+o+p)%2 == 1
 				with := func(args ...string) []string { return slices.Concat(flags, args) }
-				write(t, "old", pair[0])
-				write(t, "new", pair[1])
+				disktest.WriteFile(t, "old", pair[0])
+				disktest.WriteFile(t, "new", pair[1])
 				sig := run(theirs, piped, "old", with("signature")...)
-				if write(t, "sig", sig); !bytes.Equal(run(ours, piped, "old", with("sig")...), sig) {
+				disktest.WriteFile(t, "sig", sig)
+				if !bytes.Equal(run(ours, piped, "old", with("sig")...), sig) {
 					t.Fatalf("%q, pair %d: the signatures differ", flags, p)
 				}
 				ourDelta, theirDelta := run(ours, piped, "new", with("delta", "sig")...), run(theirs, piped, "new", with("delta", "sig")...)
@@ -61,7 +64,8 @@ func TestEveryStepSwapsWithRdiff(t *testing.T) {
 					t.Errorf("%q, pair %d: a delta of %d bytes, where rdiff's has %d", flags, p, len(ourDelta), len(theirDelta))
 				}
 				for program, delta := range map[string][]byte{theirs: ourDelta, ours: theirDelta} {
-					if write(t, "delta", delta); !bytes.Equal(run(program, piped, "delta", with("patch", "old")...), pair[1]) {
+					disktest.WriteFile(t, "delta", delta)
+					if !bytes.Equal(run(program, piped, "delta", with("patch", "old")...), pair[1]) {
 						t.Fatalf("%q, pair %d: %s patched wrongly", flags, p, program)
 					}
 				}

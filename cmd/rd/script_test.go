@@ -3,10 +3,7 @@
 package main
 
 import (
-	"bytes"
 	"errors"
-	"flag"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,6 +15,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"rd/format/sums"
+	"rd/testdata/disktest"
 )
 
 func TestMain(m *testing.M) {
@@ -41,26 +39,26 @@ func TestGuides(t *testing.T) {
 	for _, page := range []string{"sneakernet.md", "trust.md"} {
 		t.Run(page, func(t *testing.T) {
 			var script string
-			for _, block := range strings.Split(read(t, "../../docs/"+page), "```sh\n")[1:] {
+			for _, block := range strings.Split(string(disktest.ReadFile(t, "../../docs/"+page)), "```sh\n")[1:] {
 				commands, _, _ := strings.Cut(block, "```")
 				script += commands
 			}
 			if strings.Contains(script, "minisign") {
-				need(t, "minisign")
+				disktest.Need(t, "minisign")
 			}
 			t.Chdir(t.TempDir())
-			write(t, "site/data", random(1, 500_000))
+			disktest.WriteFile(t, "site/data", disktest.Random(1, 500_000))
 			for version, extra := range map[string]int{"release-2": 100, "release-3": 200} {
-				write(t, version+"/data", random(1, 500_000+extra))
+				disktest.WriteFile(t, version+"/data", disktest.Random(1, 500_000+extra))
 			}
-			write(t, "stick/.keep", nil)
+			disktest.WriteFile(t, "stick/.keep", nil)
 			if page == "trust.md" {
 				script = "rd signature site | rd delta - release-3 site.delta\n" + script
 			}
 			if out, err := exec.Command("sh", "-ec", script).CombinedOutput(); err != nil {
 				t.Fatalf("%v: %s", err, out)
 			}
-			if difference := differ(snapshot("site"), snapshot("release-3")); difference != "" {
+			if difference := disktest.Snapshot("site").Diff(disktest.Snapshot("release-3")); difference != "" {
 				t.Error(difference)
 			}
 		})
@@ -70,7 +68,8 @@ func TestGuides(t *testing.T) {
 func scriptParams(dir string) testscript.Params {
 	samples, _ := filepath.Abs("../../testdata/v1")
 	return testscript.Params{
-		Dir: dir, RequireUniqueNames: true,
+		Dir:                dir,
+		RequireUniqueNames: true,
 		Setup: func(env *testscript.Env) error {
 			env.Values["t"] = env.T()
 			env.Setenv("SAMPLES", samples)
@@ -85,60 +84,45 @@ func scriptParams(dir string) testscript.Params {
 			return sums.Vector() != "none" && !underRace(), nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": cmdExits, "random": cmdRandom, "ruin": cmdRuin, "cut": cmdCut, "size": cmdSize, "same": cmdSame,
-			"need-mounts": func(ts *testscript.TestScript, _ bool, _ []string) {
-				for _, device := range []string{"/dev/loop-control", "/dev/fuse"} {
-					if _, err := os.Stat(device); err != nil || os.Geteuid() != 0 {
-						unavailable(ts.Value("t").(skipper), "mounting needs root and "+device)
-					}
-				}
-			},
-			"afterwards": func(ts *testscript.TestScript, _ bool, args []string) {
-				ts.Defer(func() { exec.Command(args[0], args[1:]...).Run() })
-			},
-			"keep": func(ts *testscript.TestScript, _ bool, args []string) { // the last output, as a variable
-				ts.Setenv(args[0], strings.TrimSpace(ts.ReadFile("stdout")))
-			},
-			"need": func(ts *testscript.TestScript, _ bool, programs []string) {
-				need(ts.Value("t").(skipper), programs...)
-			},
+			"afterwards":  cmdAfterwards,
+			"cut":         cmdCut,
+			"exits":       cmdExits,
+			"keep":        cmdKeep,
+			"need":        cmdNeed,
+			"need-mounts": cmdNeedMounts,
+			"random":      cmdRandom,
+			"ruin":        cmdRuin,
+			"same":        cmdSame,
+			"size":        cmdSize,
 		},
 	}
 }
 
-// A skipper is a test, of either kind.
-type skipper interface {
-	Skip(...any)
-	Fatal(...any)
+func testOf(ts *testscript.TestScript) disktest.Skipper { return ts.Value("t").(disktest.Skipper) }
+
+// need PROGRAM...
+func cmdNeed(ts *testscript.TestScript, _ bool, programs []string) {
+	disktest.Need(testOf(ts), programs...)
 }
 
-// unavailable skips a test that this machine cannot run, unless it is CI's.
-func unavailable(t skipper, reason string) {
-	if os.Getenv("CI") == "true" {
-		t.Fatal(reason)
-	}
-	t.Skip(reason)
-}
-
-func need(t skipper, programs ...string) {
-	for _, program := range programs {
-		if _, err := exec.LookPath(program); err != nil {
-			unavailable(t, program+" is not installed")
+// need-mounts
+func cmdNeedMounts(ts *testscript.TestScript, _ bool, _ []string) {
+	disktest.NeedRoot(testOf(ts))
+	for _, device := range []string{"/dev/loop-control", "/dev/fuse"} {
+		if _, err := os.Stat(device); err != nil {
+			disktest.Unavailable(testOf(ts), "mounting needs "+device)
 		}
 	}
 }
 
-func random(seed byte, n int) []byte {
-	p := make([]byte, n)
-	rand.NewChaCha8([32]byte{seed}).Read(p)
-	return p
+// afterwards PROGRAM ARG... runs it when the script has ended.
+func cmdAfterwards(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Defer(func() { exec.Command(args[0], args[1:]...).Run() })
 }
 
-// seeded makes property tests repeatable, unless -rapid.seed says otherwise.
-func seeded() {
-	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
-		seed.Set("1")
-	}
+// keep VARIABLE sets it to the last output.
+func cmdKeep(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Setenv(args[0], strings.TrimSpace(ts.ReadFile("stdout")))
 }
 
 func number(ts *testscript.TestScript, text string) int {
@@ -159,7 +143,7 @@ func cmdExits(ts *testscript.TestScript, _ bool, args []string) {
 func cmdRandom(ts *testscript.TestScript, _ bool, args []string) {
 	var content []byte
 	for pair := range slices.Chunk(args[1:], 2) {
-		content = append(content, random(byte(number(ts, pair[0])), number(ts, pair[1]))...)
+		content = append(content, disktest.Random(byte(number(ts, pair[0])), number(ts, pair[1]))...)
 	}
 	ts.Check(os.MkdirAll(filepath.Dir(ts.MkAbs(args[0])), 0o777))
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), content, 0o666))
@@ -188,47 +172,8 @@ func cmdSize(ts *testscript.TestScript, _ bool, args []string) {
 
 // same A B compares files or folders, with their modes and times.
 func cmdSame(ts *testscript.TestScript, _ bool, args []string) {
-	if difference := differ(snapshot(ts.MkAbs(args[0])), snapshot(ts.MkAbs(args[1]))); difference != "" {
+	got, want := disktest.Snapshot(ts.MkAbs(args[0])), disktest.Snapshot(ts.MkAbs(args[1]))
+	if difference := got.Diff(want); difference != "" {
 		ts.Fatalf("%s", difference)
-	}
-}
-
-// runIn runs rd inside the test, so that it sees the test's faults.
-func runIn(t *testing.T, stdin []byte, args ...string) (code int, stdout []byte, stderr string) {
-	var streams [3]*os.File
-	for i := range streams {
-		var err error
-		if streams[i], err = os.CreateTemp("", "rd-stream"); err != nil {
-			t.Fatal(err)
-		}
-		defer os.Remove(streams[i].Name())
-		defer streams[i].Close()
-	}
-	if stdin != nil {
-		r, w, _ := os.Pipe()
-		defer r.Close()
-		go func() {
-			bytes.NewReader(stdin).WriteTo(w)
-			w.Close()
-		}()
-		streams[0] = r
-	}
-	code = newJob("rd", streams[0], streams[1], streams[2]).run(t.Context(), args)
-	stdout, _ = os.ReadFile(streams[1].Name())
-	message, _ := os.ReadFile(streams[2].Name())
-	return code, stdout, string(message)
-}
-
-func mustRun(t *testing.T, args ...string) {
-	t.Helper()
-	if code, _, stderr := runIn(t, nil, args...); code != 0 {
-		t.Fatalf("rd %q: exit code %d: %s", args, code, stderr)
-	}
-}
-
-func write(t *testing.T, name string, content []byte) {
-	t.Helper()
-	if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o777), os.WriteFile(name, content, 0o666)); err != nil {
-		t.Fatal(err)
 	}
 }

@@ -1,0 +1,132 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+	"syscall"
+
+	"rd/deltafile/disk"
+	"rd/deltafile/update"
+	"rd/format"
+	"rd/format/carrier"
+)
+
+// An advisedError says what to do next, where its kind alone cannot.
+type advisedError struct {
+	error
+	advice string
+}
+
+func (e advisedError) Unwrap() error { return e.error }
+
+// advise returns what to do about an error, or "".
+func (c *command) advise(err error) string {
+	if _, ok := errors.AsType[interruption](err); ok {
+		return "Run the same command again to finish the job."
+	}
+	if advised, ok := errors.AsType[advisedError](err); ok {
+		return advised.advice
+	}
+	if shape, ok := errors.AsType[*disk.ShapeError](err); ok {
+		return fmt.Sprintf("Name %s here. Both versions must be files, or both folders.", shapeName(shape.WantFolder))
+	}
+	switch {
+	case isUsage(err):
+		return c.usageHint()
+	case errors.Is(err, format.ErrWrongKind) && c.verb != "info":
+		return c.adviseOnWrongKind(err)
+	}
+	return generalAdvice(err)
+}
+
+// adviseOnWrongKind gives the command that was probably meant.
+func (c *command) adviseOnWrongKind(err error) string {
+	want, given, other := format.Signature, c.names[0], c.names[1]
+	if c.verb == "patch" {
+		want, given, other = format.Delta, c.names[1], c.names[0]
+	}
+	if kind := carrier.KindOf(other); kind == want || kind == format.Part {
+		swapped := slices.Concat([]string{c.names[1], c.names[0]}, c.names[2:])
+		line := strings.TrimSuffix(strings.Join(swapped, " "), " -")
+		return fmt.Sprintf("The arguments look swapped. Try: rd %s %s", c.verb, line)
+	}
+	var found format.Kind
+	if wrong, ok := errors.AsType[*format.KindError](err); ok {
+		found = wrong.Found
+	}
+	switch {
+	case found == format.Signature:
+		return fmt.Sprintf("Make a delta from it where the new version is: rd delta %s NEW DELTA", given)
+	case found == format.Delta:
+		return fmt.Sprintf("Apply it where the old version is: rd patch OLD %s NEW", given)
+	case want == format.Signature:
+		return "Make a signature first: rd signature OLD SIG, then rd delta SIG NEW DELTA"
+	}
+	return "The order is: rd patch OLD DELTA NEW"
+}
+
+// generalAdvice is that which does not depend on the command line.
+func generalAdvice(err error) string {
+	if _, ok := errors.AsType[*update.InterruptedError](err); ok {
+		return "The update has begun: put that right, then run the same command again to finish it."
+	}
+	if _, ok := errors.AsType[*update.NameError](err); ok {
+		return "Use a medium with another file system, or make the delta without that entry."
+	}
+	if _, ok := errors.AsType[*disk.RoomError](err); ok {
+		return makeRoom
+	}
+	for _, a := range adviceByCause {
+		if errors.Is(err, a.cause) {
+			return a.advice
+		}
+	}
+	if file, ok := errors.AsType[*format.FileError](err); ok && file.Op != "" {
+		return "Put that right, and run the command again."
+	}
+	return ""
+}
+
+const makeRoom = "Free some space, or write to another medium."
+
+// adviceByCause is searched in order, so the narrower of two causes comes first.
+var adviceByCause = []struct {
+	cause  error
+	advice string
+}{
+	{format.ErrTextMode, "Copy it again in binary mode. In PowerShell, name the output file instead of using >."},
+	{carrier.ErrMissingPart, "Put all the parts in one folder, or name the other folders with --part-dir."},
+	{format.ErrTruncated, "Copy it again, and eject the medium before pulling it."},
+	{format.ErrWrongKind, "Check the names and their order."},
+	{format.ErrTooNew, "Use a newer rd."},
+	{format.ErrDamaged, "Copy it again from where it was made. With enough --parity, rd repairs such damage."},
+	{format.ErrFalseMatch, "Sign again with -S 0 -H blake2, and make a new delta."},
+	{format.ErrLimit, `"man rd" lists the limits.`},
+	{format.ErrChanged, "Stop whatever is writing to it, and run the command again."},
+
+	{update.ErrInTheWay, "Move it away and run the command again."},
+	{update.ErrUnfinished, "Finish it first: run the same rd patch --in-place again. " +
+		"To give it up, remove " + update.WorkFolder + " from the folder and sign what is there."},
+	{update.ErrNotSeekable, "Patch reads OLD in any order: save it to a file first."},
+
+	{disk.ErrTerminal, "Name an output file, or redirect the output."},
+	{disk.ErrExists, "Use -f to replace it, or choose another name."},
+	{disk.ErrDevice, "Use -f to write over it."},
+	{disk.ErrIsInput, "Choose another name for the output."},
+	{disk.ErrIsOutput, "Choose another name for one of them."},
+	{disk.ErrBusy, "Wait for that run to end."},
+
+	{syscall.ENOSPC, "The disk is full: free some space, or write to another medium."},
+	{syscall.EDQUOT, makeRoom},
+	{syscall.EFBIG, "The medium limits a file's size: " +
+		"write a signature or delta in parts with --split (--split fat32), or use another medium."},
+	{syscall.EMFILE, "Each part stays open until all are written: use a larger --split, or raise ulimit -n."},
+	{syscall.EPIPE, "The program reading the output stopped early: see its message."},
+	{syscall.EBUSY, "If it is a mounted device, unmount it first."},
+	{syscall.EIO, "The medium may be failing or unplugged: check it, and run the command again."},
+	{fs.ErrNotExist, "Check the name, and that its folder exists."},
+	{fs.ErrPermission, "Check its permissions. In a folder, --exclude leaves a path out."},
+}

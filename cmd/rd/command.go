@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"rd/deltafile/disk"
+	"rd/format"
+)
+
+// A command is one run of rd.
+type command struct {
+	options
+	verb    string   // signature, delta, patch or info, once that is known
+	names   []string // of the files, with "-" for those left out
+	asRdiff bool     // started under the name rdiff
+	started time.Time
+
+	files   disk.Job
+	console *console
+}
+
+func newCommand(program string, stdin, stdout, stderr *os.File) *command {
+	c := &command{
+		asRdiff: strings.TrimSuffix(strings.ToLower(filepath.Base(program)), ".exe") == "rdiff",
+		started: time.Now(),
+		console: &console{stdin: stdin, stdout: stdout, stderr: stderr},
+	}
+	c.files.Stdin = stdin
+	c.files.Stdout = stdout
+	c.files.Warn = func(warning error) { c.note(describeError(warning)) }
+	return c
+}
+
+// run returns the exit code.
+func (c *command) run(ctx context.Context, args []string) int {
+	err := c.dispatch(ctx, args)
+	c.console.stopProgress()
+	c.files.Close()
+	if err != nil {
+		return c.fail(err)
+	}
+	return 0
+}
+
+func (c *command) dispatch(ctx context.Context, args []string) error {
+	app := c.app()
+	args, err := c.normalize(app, args)
+	if err != nil {
+		return err
+	}
+	c.files.PartDirs = c.partDirs
+	if c.threads > 0 {
+		previous := runtime.GOMAXPROCS(min(c.threads, runtime.NumCPU()))
+		defer runtime.GOMAXPROCS(previous)
+	}
+	return app.RunContext(ctx, args)
+}
+
+// takeNames sets the names of the files, of which the first few are inputs. If
+// required is not empty, it says what the first name is, which cannot be left out.
+func (c *command) takeNames(names []string, required string, inputs, most int) error {
+	switch {
+	case len(names) == 0 && required != "":
+		return usagef("%s needs %s", c.verb, required)
+	case len(names) > most:
+		return usagef("%s takes at most %d file names", c.verb, most)
+	case slices.Contains(names, ""):
+		return usagef("a file name is empty")
+	}
+	c.names = names
+	for len(c.names) < most {
+		c.names = append(c.names, disk.Standard)
+	}
+	return c.checkStdin(c.names[:inputs])
+}
+
+// checkStdin refuses to read two inputs from stdin, or to wait at a terminal.
+func (c *command) checkStdin(inputs []string) error {
+	first := slices.Index(inputs, disk.Standard)
+	switch {
+	case first < 0:
+		return nil
+	case slices.Contains(inputs[first+1:], disk.Standard):
+		return usagef("only one input can be standard input")
+	case isTerminal(c.console.stdin):
+		return usagef("name the input, or pipe it in")
+	}
+	return nil
+}
+
+// askedFormat returns the format that was asked for, by flag or by the program's name.
+func (c *command) askedFormat() format.Format {
+	if c.format == "" && c.asRdiff {
+		return format.Rdiff
+	}
+	return c.format
+}

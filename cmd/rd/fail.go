@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+
+	"rd/deltafile/disk"
+	"rd/format"
+)
+
+// The exit codes are rdiff's, and one more.
+const (
+	exitIO        = 100
+	exitUsage     = 101
+	exitTruncated = 103
+	exitWrongKind = 104
+	exitTooNew    = 105
+	exitDamaged   = 106
+	exitBadValue  = 108
+	exitWrongOld  = 110
+)
+
+var errUsage = errors.New("usage")
+
+func usagef(message string, args ...any) error { return format.Errorf(errUsage, message, args...) }
+
+// isUsage reports whether the command line is at fault.
+func isUsage(err error) bool { return errors.Is(err, errUsage) || describeBadRequest(err) != "" }
+
+func exitCode(err error) int {
+	if stop, ok := errors.AsType[interruption](err); ok {
+		return 128 + int(stop.signal)
+	}
+	switch {
+	case isUsage(err), errors.Is(err, disk.ErrTerminal):
+		return exitUsage
+	case errors.Is(err, format.ErrTruncated):
+		return exitTruncated
+	case errors.Is(err, format.ErrWrongKind):
+		return exitWrongKind
+	case errors.Is(err, format.ErrTooNew):
+		return exitTooNew
+	case errors.Is(err, format.ErrDamaged):
+		return exitDamaged
+	case errors.Is(err, format.ErrFalseMatch), errors.Is(err, format.ErrLimit):
+		return exitBadValue
+	case errors.Is(err, format.ErrWrongOld):
+		return exitWrongOld
+	}
+	return exitIO
+}
+
+// fail prints an error with what to do next, and returns its exit code.
+func (c *command) fail(err error) int {
+	if reported, ok := errors.AsType[alreadyReported](err); ok {
+		return int(reported)
+	}
+	c.console.stopProgress()
+	for _, note := range c.console.takeHeld() {
+		c.console.say("rd: " + note)
+	}
+	c.console.say("rd: " + describeError(err))
+	if advice := c.advise(err); advice != "" {
+		c.console.say(advice)
+	}
+	return exitCode(err)
+}
+
+func (c *command) usageHint() string {
+	if c.verb == "" {
+		return `Usage: rd signature|delta|patch|info [options] FILE...; see "rd --help".`
+	}
+	return fmt.Sprintf(`Usage: %s; see "rd %s --help".`, synopses[c.verb], c.verb)
+}
+
+// alreadyReported is the exit code of a failure that has been printed.
+type alreadyReported int
+
+func (code alreadyReported) Error() string { return "exit code " + strconv.Itoa(int(code)) }

@@ -1,0 +1,240 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"rd/deltafile"
+	"rd/deltafile/create"
+	"rd/deltafile/disk"
+	"rd/deltafile/update"
+	"rd/format"
+	"rd/format/carrier"
+)
+
+// describeError words an error or a warning of the library, from its type and fields.
+func describeError(err error) string {
+	if stop, ok := errors.AsType[interruption](err); ok {
+		return stop.Error()
+	}
+	if request := describeBadRequest(err); request != "" {
+		return request
+	}
+	file, ok := errors.AsType[*format.FileError](err)
+	switch {
+	case !ok:
+		return err.Error()
+	case file.Op != "":
+		return fmt.Sprintf("cannot %s %s: %s", file.Op, file.File, describeRefusal(file.Err))
+	}
+	return describeFault(file.File, file.Err)
+}
+
+// describeBadRequest returns "" unless the library has refused a choice of options.
+func describeBadRequest(err error) string {
+	if rdiff, ok := errors.AsType[*create.RdiffError](err); ok {
+		return fmt.Sprintf("rdiff's format cannot hold %s: add --format rd", featureNames[rdiff.Feature])
+	}
+	switch err {
+	case create.ErrExcludesWithoutFolder:
+		return "--exclude and --exclude-from are for folders"
+	case create.ErrUnnamedFolder:
+		return "a folder must be named, not given as standard input"
+	case create.ErrUnnamedParts:
+		return "--split needs a name for the output"
+	case update.ErrNoOutput:
+		return "name the new folder, or use --in-place"
+	case update.ErrUnnamedOld:
+		return "--in-place needs a name for OLD"
+	case update.ErrUnverifiable:
+		return "--in-place needs a delta that can be verified, which rdiff's format cannot: name a new output"
+	case update.ErrDeviceInPlace:
+		return "--in-place needs a file or a folder, since a device cannot be updated safely: name another output"
+	}
+	return ""
+}
+
+var featureNames = map[create.Feature]string{
+	create.Folders:     "a folder",
+	create.Compression: "--compress",
+	create.Parts:       "--split",
+	create.Parity:      "--parity",
+}
+
+// describeRefusal says why something cannot be done to a file.
+func describeRefusal(cause error) string {
+	switch cause := cause.(type) {
+	case *disk.RoomError:
+		if cause.IsDevice {
+			return fmt.Sprintf("not enough room: it needs %d bytes, and the device has %d", cause.Needed, cause.Available)
+		}
+		return fmt.Sprintf("not enough room: it needs %d bytes, and %d are free", cause.Needed, cause.Available)
+	case *update.NameError:
+		return describeBadName(cause)
+	}
+	if reason, ok := refusals.lookUp(cause); ok {
+		return reason
+	}
+	return cause.Error()
+}
+
+// phrases word the errors that have no fields.
+type phrases map[error]string
+
+// lookUp does not index the map, which would panic on an error that cannot be hashed.
+func (p phrases) lookUp(err error) (string, bool) {
+	for known, phrase := range p {
+		if known == err {
+			return phrase, true
+		}
+	}
+	return "", false
+}
+
+var refusals = phrases{
+	disk.ErrBusy:          "another rd is working on it",
+	disk.ErrExists:        "it exists already",
+	disk.ErrDevice:        "it is a block device",
+	disk.ErrTerminal:      "the output is binary, and this is a terminal",
+	disk.ErrIsInput:       "it is also an input",
+	disk.ErrInsideInput:   "it is inside an input",
+	disk.ErrIsOutput:      "it is named for two outputs",
+	disk.ErrIsFolder:      "it is a folder",
+	disk.ErrNotFolder:     "a folder cannot go to a pipe or device",
+	disk.ErrNotRegular:    "it is not a regular file",
+	update.ErrNotSeekable: "OLD is a pipe or a character device",
+	update.ErrMountPoint:  "another file system is mounted there: update it on its own",
+}
+
+func describeBadName(e *update.NameError) string {
+	const cannotHold = "this medium cannot hold it"
+	switch {
+	case e.Refusal != nil:
+		return fmt.Sprintf("%s (%v)", cannotHold, e.Refusal)
+	case e.SameAs != "":
+		return fmt.Sprintf("%s beside %s: the names differ only in letter case", cannotHold, e.SameAs)
+	}
+	return cannotHold + ": it takes the name for that of another entry"
+}
+
+// describeFault says what is wrong with a file, or odd about it.
+func describeFault(file string, cause error) string {
+	switch cause := cause.(type) {
+	case *format.TruncatedError:
+		if cause.Length == 0 {
+			return file + " is empty"
+		}
+	case *format.KindError:
+		if cause.Found == "" {
+			return file + " is not a signature or a delta"
+		}
+		return fmt.Sprintf("%s is a %s, not a %s", file, cause.Found, cause.Want)
+	case *disk.ShapeError:
+		return fmt.Sprintf("%s is %s, but %s is the %s of %s",
+			file, shapeName(!cause.WantFolder), cause.Carried, cause.Kind, shapeName(cause.WantFolder))
+	case *deltafile.WrongOldError:
+		return file + " " + describeWrongOld(cause)
+	case *update.DifferenceError:
+		return file + " " + describeDifference(cause)
+	case *update.EditedError:
+		return file + " " + describeEdit(cause) + "; the folder " + isUnfinished
+	case *update.InPlaceWarning:
+		return "a new folder can be made, but --in-place would fail: " + describeError(cause.Obstacle)
+	case *create.EncodingWarning:
+		return fmt.Sprintf("%s, line %d: %s is not UTF-8, so it matches only names with the same bytes; "+
+			"if that is not meant, save the file as UTF-8", file, cause.Line, cause.Pattern)
+	case *carrier.AbsentPartError:
+		return fmt.Sprintf("%s: part %d of %d is missing", file, cause.Number, cause.Count)
+	case *carrier.IncompleteError:
+		return file + ": " + describeIncomplete(cause)
+	case *carrier.WrongPartError:
+		return fmt.Sprintf("%s should be part %d of %d, but %s", file, cause.Number, cause.Count, describeImpostor(cause))
+	case *carrier.LeftOverWarning:
+		return fmt.Sprintf("%s is left over from another set, and is ignored: this set has %d parts", file, cause.Count)
+	}
+	if sentence, ok := faults.lookUp(cause); ok {
+		return fmt.Sprintf(sentence, file)
+	}
+	if errors.Is(cause, format.ErrTooNew) { // each of these says what the file has
+		return file + " " + cause.Error()
+	}
+	return file + ": " + cause.Error()
+}
+
+const isUnfinished = "is halfway through an update that was interrupted"
+
+var faults = phrases{
+	format.ErrChanged:     "%s changed while it was being read",
+	carrier.ErrFolder:     "%s is a folder, not a signature or a delta",
+	carrier.ErrStrayPart:  "%s is one part of a set, which can only be read unpacked and by name",
+	create.ErrNotText:     "%s is not text: save it as UTF-8",
+	create.ErrSpecialFile: "skipped %s: sockets, FIFOs and devices are not carried",
+	create.ErrIsSignature: "skipped %s: it is the signature being read",
+	update.ErrInTheWay:    "%s is in the way of the update, and the signature never saw it",
+	update.ErrUnfinished:  "%s " + isUnfinished,
+	update.ErrOtherUpdate: "%s " + isUnfinished + ", and that one had another delta",
+}
+
+func shapeName(isFolder bool) string {
+	if isFolder {
+		return "a folder"
+	}
+	return "a file"
+}
+
+func describeWrongOld(e *deltafile.WrongOldError) string {
+	switch {
+	case e.CopyEnd > 0:
+		return fmt.Sprintf("has %d bytes, but the delta copies up to byte %d of its old file", e.Size, e.CopyEnd)
+	case e.Want.Size < 0:
+		return "does not give the result that the delta expects: " +
+			"it is not the file that was signed, or the signature's sums were too short"
+	}
+	found := fmt.Sprintf("%d bytes", e.Size)
+	if isKnown(e.Digest) {
+		found = fmt.Sprintf("BLAKE3 %.16s", e.Digest)
+	}
+	return fmt.Sprintf("is not the old version that this delta needs: expected %d bytes with BLAKE3 %.16s, found %s",
+		e.Want.Size, e.Want.Digest, found)
+}
+
+func describeDifference(e *update.DifferenceError) string {
+	const differs = "differs from the signature"
+	want, found := e.Want, e.Found
+	switch {
+	case found == nil:
+		return fmt.Sprintf("is missing, and the update expects a %s there", want.Kind)
+	case found.Kind != want.Kind:
+		return fmt.Sprintf("is a %s, and the update expects a %s", found.Kind, want.Kind)
+	case found.Size != want.Size:
+		return fmt.Sprintf("%s: expected %d bytes, found %d", differs, want.Size, found.Size)
+	case found.Target != want.Target:
+		return fmt.Sprintf("%s: expected a link to %s, found one to %s", differs, want.Target, found.Target)
+	}
+	return differs + ": it has the expected size but other content"
+}
+
+func describeEdit(e *update.EditedError) string {
+	if e.Difference == nil {
+		return "was changed after the update was interrupted"
+	}
+	return describeDifference(e.Difference)
+}
+
+func describeIncomplete(e *carrier.IncompleteError) string {
+	text := fmt.Sprintf("of its %d parts, missing: %s", e.Count, abridge(e.Missing))
+	if e.WillAsk {
+		text += "; each will be asked for in turn"
+	}
+	return text
+}
+
+func describeImpostor(e *carrier.WrongPartError) string {
+	switch {
+	case e.OtherSet:
+		return "belongs to another set"
+	case e.Found == 0:
+		return "is not a part at all"
+	}
+	return fmt.Sprintf("is part %d", e.Found)
+}

@@ -1,0 +1,106 @@
+// Package create makes signature and delta files from the files, devices and
+// folders on the disk. An output gets its name only once it is whole and on the disk.
+//
+// The name "-" is standard input or output. Errors that concern a file are
+// [format.FileError]s. For streams, use the packages sigfile and deltafile.
+package create
+
+import (
+	"rd/deltafile"
+	"rd/deltafile/disk"
+	"rd/format"
+	"rd/format/carrier"
+	"rd/format/codec"
+	"rd/sigfile"
+)
+
+// Options are the choices for [Signature] and [Delta]. The zero value gives the defaults.
+type Options struct {
+	// Format is that of the outputs. By default a signature has rd's, and a delta its signature's.
+	Format format.Format
+	// Signing chooses the sums and the block size. Its other fields are ignored.
+	Signing sigfile.Options
+	// Compress is the compression of a delta.
+	Compress codec.Method
+	// Layers add parts and parity, though not to NextSignature.
+	Layers carrier.Layers
+	// Excludes leave paths out of a folder. A delta also leaves out what its signature did.
+	Excludes []Exclude
+	// NextSignature, if set, names a file to which [Delta] writes the new version's signature.
+	NextSignature string
+	// Force allows an output to replace what has its name.
+	Force bool
+	// Threads is the number of cores to use, all of them if 0.
+	Threads int
+	// Progress, if set, is told how much of the version has been read, from many
+	// goroutines. Total is -1 if unknown.
+	Progress func(done, total int64)
+	// Job, if set, is used to open the inputs and outputs, and is closed at the end.
+	Job *disk.Job
+}
+
+// An Output describes a signature or delta that has been written.
+type Output struct {
+	Size  int64 // of all its files together
+	Parts int   // 0 unless it is split
+}
+
+// A SignatureResult describes the work of [Signature].
+type SignatureResult struct {
+	sigfile.Info
+	Output Output
+	// OldName is what messages call the version that was signed.
+	OldName string
+}
+
+// A DeltaResult describes the work of [Delta].
+type DeltaResult struct {
+	deltafile.Stats
+	Output Output
+
+	Signature     sigfile.Info
+	SignatureName string // what messages call it
+	BytesRead     int64  // of the signature
+	Repaired      int64  // bytes of damage that the signature's parity made up for
+}
+
+// withJob returns a copy of the options, which may be nil, that has a Job.
+func withJob(opts *Options) *Options {
+	var filled Options
+	if opts != nil {
+		filled = *opts
+	}
+	if filled.Job == nil {
+		filled.Job = &disk.Job{}
+	}
+	return &filled
+}
+
+// check refuses the options that make no sense for such a version in such a format.
+func (o *Options) check(f format.Format, isFolder bool) error {
+	switch {
+	case len(o.Excludes) > 0 && !isFolder:
+		return ErrExcludesWithoutFolder
+	case f != format.Rdiff:
+		return nil
+	case isFolder:
+		return &RdiffError{Feature: Folders}
+	case o.Compress != "" && o.Compress != codec.None:
+		return &RdiffError{Feature: Compression}
+	case o.Layers.Split > 0:
+		return &RdiffError{Feature: Parts}
+	case o.Layers.Parity > 0:
+		return &RdiffError{Feature: Parity}
+	}
+	return nil
+}
+
+// createOutput starts the main output.
+func (o *Options) createOutput(name string) (*carrier.Writer, error) {
+	if name == disk.Standard && o.Layers.Split > 0 {
+		return nil, ErrUnnamedParts
+	}
+	return o.Job.CreateCarried(name, o.Layers, o.Force)
+}
+
+func describeOutput(w *carrier.Writer) Output { return Output{Size: w.Size(), Parts: w.Parts()} }

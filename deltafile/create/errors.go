@@ -1,0 +1,49 @@
+package create
+
+import (
+	"errors"
+	"fmt"
+
+	"rd/format"
+)
+
+// The requests that make no sense.
+var (
+	ErrExcludesWithoutFolder = errors.New("excludes need a folder")
+	ErrUnnamedFolder         = errors.New("a folder cannot be standard input")
+	ErrUnnamedParts          = errors.New("parts cannot go to standard output")
+)
+
+// ErrNotText is the [format.ErrLimit] of a file of patterns that is not text.
+var ErrNotText = format.Errorf(format.ErrLimit, "not text")
+
+// The warnings about an entry that is left out of a folder.
+var (
+	ErrSpecialFile = errors.New("special file skipped")
+	ErrIsSignature = errors.New("the signature being read is skipped")
+)
+
+// An RdiffError says that rdiff's format cannot hold something that was asked for.
+type RdiffError struct{ Feature Feature }
+
+func (e *RdiffError) Error() string { return "no " + string(e.Feature) + " in rdiff's format" }
+
+// A Feature is something that only rd's format has.
+type Feature string
+
+// The features.
+const (
+	Folders     Feature = "folders"
+	Compression Feature = "compression"
+	Parts       Feature = "parts"
+	Parity      Feature = "parity"
+)
+
+// An EncodingWarning is about a pattern in a file that is not UTF-8. It may be in
+// a legacy code page, or be meant for a name that really has those bytes.
+type EncodingWarning struct {
+	Line    int
+	Pattern string
+}
+
+func (w *EncodingWarning) Error() string { return fmt.Sprintf("line %d: not UTF-8", w.Line) }

@@ -1,0 +1,72 @@
+package create
+
+import (
+	"context"
+
+	"rd/deltafile/disk"
+	"rd/deltafile/internal/progress"
+	"rd/format"
+	"rd/format/tree"
+	"rd/sigfile"
+)
+
+// A version is the file, device, pipe or folder that a signature or delta is made of.
+type version struct {
+	opts    *Options
+	input   *disk.Input
+	content progress.Source
+	listing *tree.Listing // nil unless it is a folder that has been listed
+}
+
+func openVersion(name string, opts *Options) (*version, error) {
+	input, err := opts.Job.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	v := &version{opts: opts, input: input, content: input}
+	if name == disk.Standard && v.isFolder() {
+		return nil, ErrUnnamedFolder
+	}
+	return v, nil
+}
+
+func (v *version) isFolder() bool { return v.input.Info().IsDir() }
+
+// list lists the version if it is a folder. That comes before the outputs are
+// made, which would change the times of the folders that they are in.
+func (v *version) list(ctx context.Context, omit leftOut) error {
+	if !v.isFolder() {
+		return nil
+	}
+	dir, err := v.opts.Job.OpenDir(v.input)
+	if err != nil {
+		return err
+	}
+	v.listing, err = listFolder(ctx, dir, omit, v.opts)
+	if err != nil {
+		return format.Blame(dir.Name, err)
+	}
+	v.content = dir.Stream(v.listing)
+	return nil
+}
+
+func (v *version) startReading() progress.Source {
+	return progress.Start(v.opts.Progress, v.content.Size()).Watch(v.content)
+}
+
+// finishReading returns the reason, if any, why what was made of the version is of no use.
+func (v *version) finishReading(failure error) error {
+	if err := v.input.CheckUnchanged(); err != nil {
+		return err
+	}
+	return format.Blame(v.input.Name(), failure)
+}
+
+func (v *version) signingOptions() *sigfile.Options {
+	opts := v.opts.Signing
+	opts.Format = v.opts.Format
+	opts.Threads = v.opts.Threads
+	opts.Name = v.input.BaseName()
+	opts.Folder = v.listing
+	return &opts
+}

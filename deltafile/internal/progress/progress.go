@@ -1,0 +1,60 @@
+// Package progress counts the bytes of a stream as they pass.
+package progress
+
+import (
+	"io"
+	"sync/atomic"
+)
+
+// A Meter reports how much of some work is done. It is safe for concurrent use.
+type Meter struct {
+	report func(done, total int64)
+	total  int64
+	done   atomic.Int64
+}
+
+// Start reports that work begins, and returns its meter. Report may be nil.
+func Start(report func(done, total int64), total int64) *Meter {
+	m := &Meter{report: report, total: total}
+	m.add(0)
+	return m
+}
+
+func (m *Meter) add(n int) {
+	if m.report != nil {
+		m.report(m.done.Add(int64(n)), m.total)
+	}
+}
+
+// Write counts p.
+func (m *Meter) Write(p []byte) (int, error) {
+	m.add(len(p))
+	return len(p), nil
+}
+
+// A Source is a stream that tells its size, or -1 if it can only be read in order.
+type Source interface {
+	io.Reader
+	io.ReaderAt
+	Size() int64
+}
+
+// Watch returns a source that counts what is read from s.
+func (m *Meter) Watch(s Source) Source { return watched{Source: s, meter: m} }
+
+type watched struct {
+	Source
+	meter *Meter
+}
+
+func (w watched) Read(p []byte) (int, error) {
+	n, err := w.Source.Read(p)
+	w.meter.add(n)
+	return n, err
+}
+
+func (w watched) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := w.Source.ReadAt(p, offset)
+	w.meter.add(n)
+	return n, err
+}

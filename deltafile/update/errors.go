@@ -1,0 +1,72 @@
+package update
+
+import (
+	"errors"
+	"fmt"
+
+	"rd/format"
+	"rd/format/tree"
+)
+
+// The requests that make no sense.
+var (
+	ErrNoOutput      = errors.New("no output named")
+	ErrUnnamedOld    = errors.New("standard input cannot be updated in place")
+	ErrUnverifiable  = errors.New("a delta in rdiff's format cannot be applied in place")
+	ErrDeviceInPlace = errors.New("a device cannot be updated in place")
+)
+
+// The obstacles that need no more detail than the name of their file.
+var (
+	// ErrNotSeekable is about an old version that can only be read in order.
+	ErrNotSeekable = errors.New("not seekable")
+	// ErrMountPoint is about a folder that lies on another file system than the one updated.
+	ErrMountPoint = errors.New("mount point")
+	// ErrInTheWay is about an entry that the signature never saw and the update would destroy.
+	ErrInTheWay = format.Errorf(format.ErrWrongOld, "in the way")
+	// ErrUnfinished is about a folder that is halfway through an update in place.
+	ErrUnfinished = format.Errorf(format.ErrWrongOld, "unfinished update")
+	// ErrOtherUpdate is the [ErrUnfinished] of an update by another delta.
+	ErrOtherUpdate = fmt.Errorf("%w by another delta", ErrUnfinished)
+)
+
+// A DifferenceError is about an entry of a folder that is not as the update expects.
+type DifferenceError struct {
+	Want tree.Entry
+	// Found is nil if the entry is missing. If it is like Want, their content differs.
+	Found *tree.Entry
+}
+
+func (e *DifferenceError) Error() string { return "not the expected " + e.Want.Kind.String() }
+func (e *DifferenceError) Unwrap() error { return format.ErrWrongOld }
+
+// An EditedError is the [ErrUnfinished] of a folder that was changed after its update
+// was interrupted. It is about the file that was changed, if that can be told.
+type EditedError struct {
+	Difference *DifferenceError // nil if it cannot
+}
+
+func (e *EditedError) Error() string { return "changed during an unfinished update" }
+func (e *EditedError) Unwrap() error { return ErrUnfinished }
+
+// A NameError is about an entry that the medium cannot hold.
+type NameError struct {
+	// Refusal is the system's answer. It is nil if the name is taken for another entry's.
+	Refusal error
+	// SameAs is the path of that other entry, if the two differ only in letter case.
+	SameAs string
+}
+
+func (e *NameError) Error() string { return "not possible on this medium" }
+
+// An InterruptedError is a failure after a folder has begun to change. Applying
+// the same delta again finishes the update.
+type InterruptedError struct{ Err error }
+
+func (e *InterruptedError) Error() string { return e.Err.Error() }
+func (e *InterruptedError) Unwrap() error { return e.Err }
+
+// An InPlaceWarning says that a delta which can make a new folder would fail in place.
+type InPlaceWarning struct{ Obstacle error }
+
+func (w *InPlaceWarning) Error() string { return "would fail in place: " + w.Obstacle.Error() }

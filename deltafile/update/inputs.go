@@ -1,0 +1,103 @@
+package update
+
+import (
+	"errors"
+
+	"rd/deltafile"
+	"rd/deltafile/disk"
+	"rd/format"
+	"rd/format/carrier"
+)
+
+// inputs are what every part of an update works from.
+type inputs struct {
+	opts    Options
+	job     *disk.Job
+	old     *disk.Input
+	carried *carrier.Reader
+	delta   *deltafile.Delta
+}
+
+func newInputs(opts *Options) *inputs {
+	in := &inputs{}
+	if opts != nil {
+		in.opts = *opts
+	}
+	in.job = in.opts.Job
+	if in.job == nil {
+		in.job = &disk.Job{}
+	}
+	return in
+}
+
+func (in *inputs) open(old, delta string) (err error) {
+	if in.opts.InPlace {
+		if old == disk.Standard {
+			return ErrUnnamedOld
+		}
+		in.opts.Output = old
+		in.opts.Force = true
+	}
+	in.old, err = in.job.Open(old)
+	if err != nil {
+		return err
+	}
+	in.carried, err = in.job.OpenCarried(delta, format.Delta)
+	if err != nil {
+		return err
+	}
+	if err := in.readHeader(); err != nil {
+		return in.carried.Blame(err)
+	}
+	return in.old.CheckShape(in.carried, in.delta.Old.Folder != nil)
+}
+
+func (in *inputs) readHeader() error {
+	delta, err := deltafile.Open(in.carried)
+	if err != nil {
+		return err
+	}
+	delta.Threads = in.opts.Threads
+	delta.OldIsDevice = in.old.IsDevice()
+	in.delta = delta
+	return nil
+}
+
+// rewind makes the delta ready to be read once more.
+func (in *inputs) rewind() error {
+	if err := in.carried.Rewind(); err != nil {
+		return err
+	}
+	return in.readHeader()
+}
+
+// newSpace returns the room that the whole new version takes, as far as that is known.
+func (in *inputs) newSpace() disk.Space {
+	return disk.Space{Size: max(in.delta.New.Size, 0), Allocated: in.delta.Allocated}
+}
+
+// planOutput looks at the place where the new version is to go.
+func (in *inputs) planOutput() (*disk.Output, error) {
+	opts := disk.OutputOptions{
+		Force:   in.opts.Force,
+		Mode:    in.delta.Mode,
+		ModTime: in.delta.ModTime,
+		Folder:  in.delta.New.Folder != nil,
+		Holes:   true,
+	}
+	if !opts.Folder {
+		opts.Replaces = in.old
+	}
+	return in.job.Plan(in.opts.Output, opts)
+}
+
+// blame attributes a failure to the old version or to the delta, unless it names its file.
+func (in *inputs) blame(err error) error {
+	if changed := in.old.CheckUnchanged(); changed != nil {
+		return changed
+	}
+	if errors.Is(err, format.ErrWrongOld) || errors.Is(err, format.ErrChanged) {
+		return format.Blame(in.old.Name(), err)
+	}
+	return in.carried.Blame(err)
+}

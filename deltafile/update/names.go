@@ -1,0 +1,150 @@
+package update
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"syscall"
+	"unicode"
+	"unicode/utf8"
+
+	"rd/format"
+	"rd/format/tree"
+)
+
+// refusals are how media turn down a name or a link. FUSE's exFAT says ENOENT.
+var refusals = []syscall.Errno{
+	syscall.EINVAL, syscall.EILSEQ, syscall.ENAMETOOLONG, syscall.ENOENT,
+	syscall.EPERM, syscall.ENOSYS, syscall.ENOTSUP,
+}
+
+// asNameError returns the [NameError] behind the failure to create an entry of
+// listing in an empty folder, or nil if the name is not at fault.
+func asNameError(err error, listing *tree.Listing, entry string) *NameError {
+	if errors.Is(err, fs.ErrExist) {
+		return nameClash(listing, entry)
+	}
+	if errno, ok := errors.AsType[syscall.Errno](err); ok && slices.Contains(refusals, errno) {
+		return &NameError{Refusal: errno}
+	}
+	return nil
+}
+
+// nameClash explains why the name of an entry is taken on a medium that ignores letter case.
+func nameClash(listing *tree.Listing, entry string) *NameError {
+	for _, other := range listing.Entries {
+		if other.Path != entry && strings.EqualFold(other.Path, entry) {
+			return &NameError{SameAs: other.Path}
+		}
+	}
+	return &NameError{}
+}
+
+// holdsSeparator reports whether this system would take one of the path's names for two.
+func holdsSeparator(entry string) bool {
+	return os.PathSeparator != '/' && strings.ContainsRune(entry, os.PathSeparator)
+}
+
+// checkNames returns an error if the new version has two names that the folder's
+// medium is seen to confuse. It writes nothing, so it cannot try them.
+func (f *oldFolder) checkNames() error {
+	if !f.ignoresCase() {
+		return nil
+	}
+	seen := map[string]bool{}
+	for _, entry := range f.wanted.Entries {
+		folded := foldCase(entry.Path)
+		if seen[folded] {
+			return format.Cannot("create", f.dir.Path(entry.Path), nameClash(f.wanted, entry.Path))
+		}
+		seen[folded] = true
+	}
+	return nil
+}
+
+func foldCase(name string) string {
+	if !utf8.ValidString(name) {
+		return name
+	}
+	return strings.ToUpper(name)
+}
+
+// ignoresCase looks for an entry under a spelling that the update has no use for.
+func (f *oldFolder) ignoresCase() bool {
+	for _, have := range f.present.Entries {
+		nameStart := strings.LastIndexByte(have.Path, '/') + 1
+		for i := nameStart; i < len(have.Path); i++ {
+			spelling, ok := swapCaseAt(have.Path, i)
+			if ok && f.present.Find(spelling) == nil && f.wanted.Find(spelling) == nil {
+				_, err := f.dir.Lstat(spelling)
+				return err == nil
+			}
+		}
+	}
+	return false
+}
+
+// swapCaseAt returns name with the other case at i, if that is an ASCII letter.
+func swapCaseAt(name string, i int) (string, bool) {
+	const caseBit = 'a' - 'A'
+	letter := rune(name[i])
+	if letter >= utf8.RuneSelf || !unicode.IsLetter(letter) {
+		return "", false
+	}
+	return name[:i] + string(letter^caseBit) + name[i+1:], true
+}
+
+// An aliasFinder finds the entry present that the medium takes another path for.
+type aliasFinder struct {
+	folder *oldFolder
+	folded map[string]string // the paths present, if the medium ignores letter case
+}
+
+func (f *oldFolder) newAliasFinder() *aliasFinder {
+	finder := &aliasFinder{folder: f, folded: map[string]string{}}
+	if f.ignoresCase() {
+		for _, have := range f.present.Entries {
+			finder.folded[foldCase(have.Path)] = have.Path
+		}
+	}
+	return finder
+}
+
+// find returns the alias of a path that is not present itself, or "".
+func (a *aliasFinder) find(entry string) string {
+	present := a.folder.present
+	if present.Find(entry) != nil {
+		return ""
+	}
+	if dir := path.Dir(entry); dir != "." {
+		if parent := present.Find(dir); parent == nil || parent.Kind != tree.Folder {
+			return ""
+		}
+	}
+	if alias, ok := a.folded[foldCase(entry)]; ok {
+		return alias
+	}
+	return a.askMedium(entry)
+}
+
+// askMedium covers a medium that folds names in some other way. It is the last
+// resort: FUSE remembers a path that was looked up, even after the entry is gone.
+func (a *aliasFinder) askMedium(entry string) string {
+	dir := a.folder.dir
+	found, err := dir.Lstat(entry)
+	if err != nil {
+		return ""
+	}
+	for _, sibling := range a.folder.present.Entries {
+		if path.Dir(sibling.Path) != path.Dir(entry) {
+			continue
+		}
+		if info, err := dir.Lstat(sibling.Path); err == nil && os.SameFile(info, found) {
+			return sibling.Path
+		}
+	}
+	return ""
+}

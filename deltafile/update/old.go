@@ -1,0 +1,43 @@
+package update
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"rd/deltafile"
+	"rd/format"
+)
+
+// An oldVersion is the file or folder that a delta is applied to, as it stands now.
+type oldVersion interface {
+	// checkOld returns a [format.ErrWrongOld] unless it is the signed version, and
+	// can be replaced without loss.
+	checkOld(ctx context.Context) error
+	// asNew returns its content if it has the shape of the new version.
+	asNew() (content io.ReaderAt, ok bool)
+	// writeNew writes the verified new version, and reports whether it was that already.
+	writeNew(ctx context.Context, dst io.Writer) (alreadyNew bool, err error)
+}
+
+// identify tells which of the delta's two versions old is, and fails if it is neither.
+func identify(ctx context.Context, delta *deltafile.Delta, old oldVersion) (status, error) {
+	notOld := old.checkOld(ctx)
+	// A delta made from rdiff's signature takes any file for the old version.
+	passedUnseen := notOld == nil && delta.Old.Size < 0 && delta.Complete
+	if !errors.Is(notOld, format.ErrWrongOld) && !passedUnseen {
+		return outdated, notOld
+	}
+	content, ok := old.asNew()
+	if !ok {
+		return outdated, notOld
+	}
+	isNew, err := delta.IsNew(ctx, content)
+	if err != nil {
+		return outdated, err
+	}
+	if isNew {
+		return current, nil
+	}
+	return outdated, notOld
+}

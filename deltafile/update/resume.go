@@ -1,0 +1,113 @@
+package update
+
+import (
+	"context"
+	"errors"
+	"path"
+
+	"rd/format/tree"
+)
+
+// checkResumable makes sure, before an interrupted update goes on, that it is this
+// one, that finishing it destroys nothing made since, and that it gives the new version.
+func (t *inPlace) checkResumable(ctx context.Context, marker string) error {
+	if !t.in.delta.Complete { // the new version's digest comes last
+		if _, err := t.in.delta.Inspect(ctx); err != nil {
+			return err
+		}
+	}
+	if marker != markerContent(t.in) {
+		return t.blame(".", ErrOtherUpdate)
+	}
+	staged, err := t.work().listStaged(ctx, t.in.opts.Threads)
+	if err != nil {
+		return err
+	}
+	if err := t.checkNothingIsLost(staged); err != nil {
+		return err
+	}
+	return t.checkOutcome(ctx, staged)
+}
+
+// checkNothingIsLost returns an error unless all that is still to be removed or
+// replaced is as it was signed.
+func (t *inPlace) checkNothingIsLost(staged *tree.Listing) error {
+	if t.phase == removing {
+		if err := t.checkWay(); err != nil {
+			return err
+		}
+	}
+	for have, signed := range tree.Pairs(t.present, t.signed) {
+		if have == nil || !t.isDoomed(have, signed, staged) {
+			continue
+		}
+		if signed == nil {
+			return t.blame(have.Path, ErrInTheWay)
+		}
+		if err := t.compare(signed, have); err != nil {
+			return err
+		}
+		if err := t.compareContent(signed, have); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isDoomed reports whether the rest of the update removes or replaces an entry.
+func (t *inPlace) isDoomed(have, signed *tree.Entry, staged *tree.Listing) bool {
+	if t.phase == removing && t.isRemovedFirst(signed, t.wanted.Find(have.Path)) {
+		return true
+	}
+	waiting := staged.Find(have.Path)
+	return waiting != nil && !t.mergesWithPresent(waiting)
+}
+
+// checkOutcome returns an error unless what is staged and what is in place
+// together have the new version's digest.
+func (t *inPlace) checkOutcome(ctx context.Context, staged *tree.Listing) error {
+	var outcome tree.Listing
+	for _, wanted := range t.wanted.Entries {
+		source := t.present.Find(wanted.Path)
+		if waiting := staged.Find(wanted.Path); waiting != nil {
+			inWorkFolder := *waiting
+			inWorkFolder.Path = path.Join(stagedFolder, waiting.Path)
+			source = &inWorkFolder
+		}
+		if err := t.compare(&wanted, source); err != nil {
+			return err
+		}
+		outcome.Entries = append(outcome.Entries, *source)
+	}
+	isNew, err := t.in.delta.IsNew(ctx, t.dir.Stream(&outcome))
+	if err != nil || isNew {
+		return err
+	}
+	return t.findEdited(staged)
+}
+
+// findEdited names a file that the interrupted update was to leave as it was, and that differs now.
+func (t *inPlace) findEdited(staged *tree.Listing) error {
+	work, err := t.dir.Lstat(WorkFolder)
+	if err != nil {
+		return err
+	}
+	for signed, wanted := range tree.Pairs(t.signed, t.wanted) {
+		if signed == nil || wanted == nil || !signed.Like(wanted) || staged.Find(wanted.Path) != nil {
+			continue
+		}
+		// A file that the update has placed differs too, but is older than the marker.
+		have := t.present.Find(wanted.Path)
+		if !have.ModTime.After(work.ModTime()) {
+			continue
+		}
+		err := t.compareContent(signed, have)
+		if difference, ok := errors.AsType[*DifferenceError](err); ok {
+			return t.blame(have.Path, &EditedError{Difference: difference})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return t.blame(".", &EditedError{})
+}

@@ -1,0 +1,158 @@
+//go:build unix
+
+package update_test
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"rd/deltafile"
+	"rd/deltafile/update"
+	"rd/format"
+	"rd/testdata/disktest"
+)
+
+// interrupt leaves site halfway, with everything removed and nothing placed.
+func interrupt(t *testing.T) {
+	failPlacing := disktest.Fail(func(step disktest.Step) error {
+		if step.Op == disktest.Rename && !strings.Contains(step.Target, update.WorkFolder) {
+			return syscall.EIO
+		}
+		return nil
+	})
+	err := apply(t, failPlacing, "site", inPlace)
+	if _, ok := errors.AsType[*update.InterruptedError](err); !ok {
+		t.Fatalf("not interrupted: %v", err)
+	}
+}
+
+func blamed(err error) string {
+	if file, ok := errors.AsType[*format.FileError](err); ok {
+		return file.File
+	}
+	return ""
+}
+
+func TestResumingRefusesWhatChangedSince(t *testing.T) {
+	for name, c := range map[string]struct {
+		edited, blamed string
+		want           error
+	}{
+		"a staged file":           {path.Join("site", update.WorkFolder, "new/edited"), "site", update.ErrUnfinished},
+		"a file that is to stay":  {"site/same", "site/same", update.ErrUnfinished},
+		"a file to be replaced":   {"site/edited", "site/edited", format.ErrWrongOld},
+		"a new file in its place": {"site/README", "site/README", update.ErrInTheWay},
+	} {
+		t.Run(name, func(t *testing.T) {
+			prepareSite(t)
+			interrupt(t)
+			disktest.WriteFile(t, c.edited, disktest.Random(99, 3000))
+			later := disktest.Snapshot("site")[update.WorkFolder].ModTime.Add(1e9)
+			if err := os.Chtimes(c.edited, later, later); err != nil {
+				t.Fatal(err)
+			}
+			before := disktest.Snapshot("site")
+			if err := apply(t, nil, "site", inPlace); !errors.Is(err, c.want) || blamed(err) != c.blamed {
+				t.Errorf("got %v, want %v about %s", err, c.want, c.blamed)
+			}
+			if difference := disktest.Snapshot("site").Diff(before); difference != "" {
+				t.Error(difference)
+			}
+		})
+	}
+}
+
+func TestChangeDuringStagingIsNotLost(t *testing.T) {
+	for name, c := range map[string]struct {
+		edited string
+		want   error
+	}{
+		"to a file to be replaced": {"site/edited", format.ErrChanged},
+		"to a file to be removed":  {"site/gone/f", format.ErrChanged},
+		"that is in the way":       {"site/README", update.ErrInTheWay},
+	} {
+		t.Run(name, func(t *testing.T) {
+			prepareSite(t)
+			mine := disktest.Random(99, 3000)
+			// The last file is staged after all of the old version has been read.
+			editLate := disktest.Fail(func(step disktest.Step) error {
+				if step.Op == disktest.Close && path.Base(step.Path) == "y" {
+					disktest.WriteFile(t, c.edited, mine)
+				}
+				return nil
+			})
+			if err := apply(t, editLate, "site", inPlace); !errors.Is(err, c.want) || blamed(err) != c.edited {
+				t.Errorf("got %v, want %v", err, c.want)
+			}
+			if !bytes.Equal(disktest.ReadFile(t, c.edited), mine) {
+				t.Error("the edit is lost")
+			}
+		})
+	}
+}
+
+func TestReplacedFileKeepsItsOwner(t *testing.T) {
+	disktest.NeedRoot(t)
+	const user, group = 1234, 5678
+	for old, wanted := range map[string]string{"site": "new", "site/edited": "new/edited"} {
+		prepareSite(t)
+		makeDelta(t, old, wanted)
+		if err := os.Chown("site/edited", user, group); err != nil {
+			t.Fatal(err)
+		}
+		if err := apply(t, nil, old, inPlace); err != nil {
+			t.Fatal(err)
+		}
+		info, _ := os.Stat("site/edited")
+		if owner := info.Sys().(*syscall.Stat_t); owner.Uid != user || owner.Gid != group {
+			t.Errorf("updating %s gives the owner %d:%d", old, owner.Uid, owner.Gid)
+		}
+	}
+}
+
+func TestPlanTellsBeforeAnythingChanges(t *testing.T) {
+	prepareSite(t)
+	disktest.WriteFile(t, "site/README", nil)
+	before := disktest.Snapshot("site")
+	plan, err := update.NewPlan(t.Context(), "site", "delta", &inPlace)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer plan.Close()
+	if len(plan.Obstacles) != 1 || !errors.Is(plan.Obstacles[0], update.ErrInTheWay) {
+		t.Errorf("obstacles: %v", plan.Obstacles)
+	}
+	if !slices.Contains(plan.Changes(), deltafile.Change{Kind: deltafile.Deleted, Path: "gone"}) {
+		t.Errorf("changes: %v", plan.Changes())
+	}
+	if rewritten := int64(8 * 3000); plan.Space().Size != rewritten {
+		t.Errorf("space: %+v, want %d", plan.Space(), rewritten)
+	}
+	if _, err := plan.Apply(t.Context()); !errors.Is(err, update.ErrInTheWay) {
+		t.Errorf("applying: %v", err)
+	}
+	if difference := disktest.Snapshot("site").Diff(before); difference != "" {
+		t.Error(difference)
+	}
+}
+
+func TestCheckWritesNothing(t *testing.T) {
+	prepareSite(t)
+	for _, opts := range []update.Options{{}, {Output: "out"}, inPlace} {
+		opts.Job = jobThatOnlyReads(t)
+		plan, err := update.NewPlan(t.Context(), "site", "delta", &opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if result, err := plan.Check(t.Context()); err != nil || !result.Verified || result.BytesWritten != 0 {
+			t.Errorf("%+v: %+v, %v", opts, result, err)
+		}
+		plan.Close()
+	}
+}
