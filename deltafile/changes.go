@@ -24,24 +24,49 @@ const (
 	Deleted ChangeKind = "deleted"
 )
 
+// ChangeCounts says how many changes there are of each kind.
+type ChangeCounts struct{ Added, Changed, Moved, Deleted int }
+
+// CountChanges counts changes by their kind.
+func CountChanges(changes []Change) (counts ChangeCounts) {
+	for _, change := range changes {
+		switch change.Kind {
+		case Added:
+			counts.Added++
+		case Changed:
+			counts.Changed++
+		case Moved:
+			counts.Moved++
+		case Deleted:
+			counts.Deleted++
+		}
+	}
+	return counts
+}
+
 // Changes lists the entries of a folder that differ, other than in time alone. It
 // returns nil for a file.
 //
 // Until [Delta.Apply] or [Delta.Inspect] has read the body, it lists what the two
 // listings alone show: no moves, and no change of content that keeps the size.
-func (d *Delta) Changes() []Change {
-	if d.New.Folder == nil {
+func (d *Delta) Changes() []Change { return listChanges(d.Info, d.origins) }
+
+func listChanges(info Info, origins []origin) []Change {
+	if info.New.Folder == nil {
 		return nil
 	}
-	oldFiles, _ := d.Old.Folder.Members()
+	oldFiles, _ := info.Old.Folder.Members()
 	l := &changeLister{
-		newListing: d.New.Folder,
+		newListing: info.New.Folder,
 		oldFiles:   oldFiles,
-		origins:    d.origins,
+		origins:    origins,
+		modesCount: !info.Old.ModesInvented && !info.New.ModesInvented,
 		movedAway:  map[string]bool{},
 	}
+	// Patterns that are invalid keep the delta from being applied, not from being described.
+	l.excluder, _ = tree.NewExcluder(info.New.Folder.Excludes)
 	var changes []Change
-	for oldEntry, newEntry := range tree.Pairs(d.Old.Folder, d.New.Folder) {
+	for oldEntry, newEntry := range tree.Pairs(info.Old.Folder, info.New.Folder) {
 		if change, ok := l.compare(oldEntry, newEntry); ok {
 			changes = append(changes, change)
 		}
@@ -55,13 +80,15 @@ func (d *Delta) Changes() []Change {
 type changeLister struct {
 	newListing *tree.Listing
 	oldFiles   []*tree.Entry
-	origins    []origin        // of the members still to come, if they are known
+	origins    []origin       // of the members still to come, if they are known
+	excluder   *tree.Excluder // may be nil
+	modesCount bool
 	movedAway  map[string]bool // old paths
 }
 
 func (l *changeLister) compare(oldEntry, newEntry *tree.Entry) (Change, bool) {
 	if newEntry == nil {
-		return Change{Kind: Deleted, Path: oldEntry.Path}, true
+		return Change{Kind: Deleted, Path: oldEntry.Path}, !l.isExcluded(oldEntry)
 	}
 	from := l.nextOrigin(newEntry)
 	if oldPath, ok := l.claimMove(from); ok {
@@ -70,10 +97,16 @@ func (l *changeLister) compare(oldEntry, newEntry *tree.Entry) (Change, bool) {
 	if oldEntry == nil {
 		return Change{Kind: Added, Path: newEntry.Path}, true
 	}
-	if from != sameAsBefore || !oldEntry.Like(newEntry) || oldEntry.Mode != newEntry.Mode {
+	hasNewMode := l.modesCount && oldEntry.Mode != newEntry.Mode
+	if from != sameAsBefore || !oldEntry.Like(newEntry) || hasNewMode {
 		return Change{Kind: Changed, Path: newEntry.Path}, true
 	}
 	return Change{}, false
+}
+
+// isExcluded reports whether an old entry stays where it is, though the new version lacks it.
+func (l *changeLister) isExcluded(oldEntry *tree.Entry) bool {
+	return l.excluder != nil && l.excluder.Excludes(oldEntry.Path, oldEntry.Kind == tree.Folder)
 }
 
 // nextOrigin returns the origin of the next new entry. One that has none is taken
@@ -93,8 +126,9 @@ func (l *changeLister) claimMove(from origin) (oldPath string, ok bool) {
 	if from < firstOrigin {
 		return "", false
 	}
-	oldPath = l.oldFiles[from-firstOrigin].Path
-	if l.movedAway[oldPath] || l.newListing.Find(oldPath) != nil {
+	source := l.oldFiles[from-firstOrigin]
+	oldPath = source.Path
+	if l.movedAway[oldPath] || l.newListing.Find(oldPath) != nil || l.isExcluded(source) {
 		return "", false
 	}
 	l.movedAway[oldPath] = true

@@ -31,6 +31,11 @@ type Info struct {
 	// Mode and ModTime are the new file's. Both are unknown if ModTime is zero.
 	Mode    fs.FileMode
 	ModTime time.Time
+	// OldMode is the signature's Mode, 0 if unknown.
+	OldMode fs.FileMode
+	// IgnoresExcluded says that the old entries which New's patterns leave out are
+	// neither read nor checked. Any bytes may stand for them in the old stream.
+	IgnoresExcluded bool
 	// Complete says that New's size and digest and the fields below are known.
 	// They come last in a delta.
 	Complete bool
@@ -47,12 +52,14 @@ type Info struct {
 // infoOf returns what a header alone tells.
 func infoOf(h *header) Info {
 	return Info{
-		Format:  h.format,
-		Scheme:  h.scheme,
-		Old:     h.oldVersion,
-		New:     h.newVersion,
-		Mode:    h.mode,
-		ModTime: h.modTime,
+		Format:          h.format,
+		Scheme:          h.scheme,
+		Old:             h.oldVersion,
+		New:             h.newVersion,
+		Mode:            h.mode,
+		ModTime:         h.modTime,
+		OldMode:         h.oldMode,
+		IgnoresExcluded: h.ignoresExcluded(),
 	}
 }
 

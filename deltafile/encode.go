@@ -55,15 +55,15 @@ type encodeJob struct {
 }
 
 // encode reads the new version from in and writes the delta to dst.
-func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (summary, error) {
+func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (trailer, error) {
 	if err := e.start(ctx, dst); err != nil {
-		return summary{}, err
+		return trailer{}, err
 	}
 	in.BlockSize = e.header.scheme.BlockSize
 	in.Hash = e.header.format == format.RD
 	size, digest, err := segment.Process(ctx, e.threads, in, e.examine, e.emit)
 	if err != nil {
-		return summary{}, e.out.abort(err)
+		return trailer{}, e.out.abort(err)
 	}
 
 	t := trailer{summary: e.summary}
@@ -76,7 +76,7 @@ func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (
 		t.summary.rewritten = e.tracer.rewritten
 		t.origins = e.tracer.origins
 	}
-	return t.summary, e.out.end(t)
+	return t, e.out.end(t)
 }
 
 func (e *encoder) start(ctx context.Context, dst io.Writer) error {

@@ -18,13 +18,20 @@ const unknownSize = -1
 // A header is all that a delta says before its first instruction.
 type header struct {
 	format      format.Format
+	version     int // of rd's format: the newest that the far machine can apply
 	scheme      sums.Scheme
 	segmentSize int
 	oldVersion  sigfile.File
 	newVersion  sigfile.File // without its digest
 	mode        fs.FileMode
 	modTime     time.Time
+
+	// These are new in version 2.
+	oldMode    fs.FileMode
+	sumsDigest sums.Digest // zero unless the delta ignores excluded entries
 }
+
+func (h *header) ignoresExcluded() bool { return h.sumsDigest != sums.Digest{} }
 
 func (h *header) isFolder() bool { return h.newVersion.Folder != nil }
 
@@ -45,6 +52,9 @@ func (h *header) write(frames *format.FrameWriter, method codec.Method) error {
 		f.Uint(int64(h.mode))
 		f.Time(h.modTime)
 	}
+	if h.version > format.Version {
+		h.appendVersion2(&f)
+	}
 	if err := frames.Write(format.HeaderFrame, f); err != nil {
 		return err
 	}
@@ -52,6 +62,28 @@ func (h *header) write(frames *format.FrameWriter, method codec.Method) error {
 		return nil
 	}
 	return tree.Write(frames, method, h.oldVersion.Folder, h.newVersion.Folder)
+}
+
+func (h *header) appendVersion2(f *format.Fields) {
+	f.Uint(int64(h.oldMode))
+	f.Bool(h.oldVersion.ModesInvented)
+	f.Bool(h.newVersion.ModesInvented)
+	f.Bool(h.ignoresExcluded())
+	if h.ignoresExcluded() {
+		f.Raw(h.sumsDigest[:])
+	}
+}
+
+func (h *header) parseVersion2(p *format.Parser, isFolder bool) {
+	h.oldMode = fs.FileMode(p.Uint("the old mode", int64(fs.ModePerm)))
+	h.oldVersion.ModesInvented = p.Bool()
+	h.newVersion.ModesInvented = p.Bool()
+	if ignoresExcluded := p.Bool(); ignoresExcluded {
+		h.sumsDigest = sums.ParseDigest(p)
+	}
+	if h.ignoresExcluded() && !isFolder {
+		p.Fail(format.Damagedf("it excludes entries of what is no folder"))
+	}
 }
 
 // readHeader reads what [header.write] wrote.
@@ -76,6 +108,9 @@ func readHeader(frames *format.FrameReader) (*header, error) {
 	if hasTime := p.Bool(); hasTime {
 		h.mode = fs.FileMode(p.Uint("the mode", int64(fs.ModePerm)))
 		h.modTime = p.Time()
+	}
+	if p.Len() > 0 {
+		h.parseVersion2(p, isFolder)
 	}
 	if err := p.Err(); err != nil {
 		return nil, err

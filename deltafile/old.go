@@ -35,6 +35,8 @@ func (e *WrongOldError) Error() string {
 		return fmt.Sprintf("wrong old file: has %d bytes, but the delta copies up to byte %d", e.Size, e.CopyEnd)
 	case e.Want.Size == unknownSize:
 		return "wrong old file: the result fails its check"
+	case e.Digest == sums.Digest{} && e.Size == e.Want.Size:
+		return "wrong old file: has other sums"
 	case e.Digest == sums.Digest{}:
 		return fmt.Sprintf("wrong old file: has %d bytes, not %d", e.Size, e.Want.Size)
 	}
@@ -55,15 +57,26 @@ func (d *Delta) CheckOld(ctx context.Context, old io.ReaderAt) error {
 	if !file.holds(d.Old.Size) {
 		return &WrongOldError{Want: d.Old, Size: file.size}
 	}
+	check := d.checkOldByDigest
+	if d.IgnoresExcluded {
+		check = d.checkOldBySums
+	}
+	if err := check(ctx, old); err != nil {
+		return err
+	}
+	if reflect.ValueOf(old).Comparable() { // or else == would panic
+		d.checkedOld = old
+	}
+	return nil
+}
+
+func (d *Delta) checkOldByDigest(ctx context.Context, old io.ReaderAt) error {
 	digest, err := d.digest(ctx, old, d.Old, skipSegment)
 	if err != nil {
 		return err
 	}
 	if digest != d.Old.Digest {
-		return &WrongOldError{Want: d.Old, Size: file.size, Digest: digest}
-	}
-	if reflect.ValueOf(old).Comparable() { // or else == would panic
-		d.checkedOld = old
+		return &WrongOldError{Want: d.Old, Size: d.measure(old).size, Digest: digest}
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"rd/format"
 	"rd/format/carrier"
+	"rd/format/sums"
 )
 
 // A Delta is a delta whose header has been read. Its body can be read once, by
@@ -19,6 +20,7 @@ type Delta struct {
 
 	body       formatReader // nil once it is used up
 	origins    []origin     // nil until the body has been read
+	sumsDigest sums.Digest  // what CheckOld compares, if IgnoresExcluded
 	checkedOld io.ReaderAt  // what passed the latest CheckOld, if it can be compared
 }
 
@@ -54,7 +56,7 @@ func Open(r io.Reader) (*Delta, error) {
 	if err := body.peekAtSummary(tail(r, carried)); err != nil {
 		return nil, err
 	}
-	return &Delta{Info: body.info(), body: body}, nil
+	return &Delta{Info: body.info(), body: body, sumsDigest: body.header.sumsDigest}, nil
 }
 
 // tail returns the last bytes of the delta in r. If it fails, reading in order will say why.

@@ -28,6 +28,8 @@ type Options struct {
 	Name    string
 	Mode    fs.FileMode
 	ModTime time.Time
+	// ModesInvented is as in [sigfile.File].
+	ModesInvented bool
 	// Folder, if set, says that the input is the stream of this folder. It must
 	// be set for the signature of a folder, and only then.
 	Folder *tree.Listing
@@ -39,6 +41,8 @@ type Stats struct {
 	Matches     int64 // blocks found
 	TagHits     int64 // offsets that passed the first level of the search
 	FalseAlarms int64 // offsets where the weak sum agreed and the strong one did not
+	// Changes counts what [Delta.Changes] will list.
+	Changes ChangeCounts
 }
 
 // Write reads the new file from src, to its end, and writes to dst the delta from
@@ -60,7 +64,7 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		return nil, err
 	}
 
-	blocks := sig.Index()
+	blocks := blocksOf(sig)
 	var samePath []int
 	if h.isFolder() {
 		h.oldVersion.Folder = withFingerprints(sig.Old.Folder, blocks)
@@ -75,27 +79,43 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		method:   method,
 		threads:  opts.Threads,
 	}
-	s, err := e.encode(ctx, dst, in)
+	if h.isFolder() && h.version > format.Version {
+		h.oldVersion.Folder.Removed = sig.Old.Folder.Removed
+		if err := e.honourExcludes(sig); err != nil {
+			return nil, err
+		}
+	}
+	t, err := e.encode(ctx, dst, in)
 	if err != nil {
 		return nil, err
 	}
+	info := infoOf(h).completedBy(t.summary)
 	return &Stats{
-		Info:        infoOf(h).completedBy(s),
+		Info:        info,
+		Changes:     CountChanges(listChanges(info, t.origins)),
 		Matches:     source.Matches(),
 		TagHits:     source.TagHits(),
 		FalseAlarms: source.FalseAlarms(),
 	}, nil
 }
 
+// blocksOf is the one use of the signature's index that its deprecation is not aimed at.
+func blocksOf(sig *sigfile.Signature) *index.Index {
+	//lint:ignore SA1019 It is deprecated for programs, not for the matcher.
+	return sig.Index()
+}
+
 func newHeader(sig *sigfile.Info, newSize int64, opts *Options) *header {
 	return &header{
 		format:      cmp.Or(opts.Format, sig.Format),
+		version:     min(sig.FarVersion, format.LatestVersion),
 		scheme:      sig.Scheme,
 		segmentSize: segment.SizeFor(sig.BlockSize),
 		oldVersion:  sig.Old,
-		newVersion:  sigfile.File{Name: opts.Name, Size: newSize, Folder: opts.Folder},
+		newVersion:  sigfile.File{Name: opts.Name, Size: newSize, Folder: opts.Folder, ModesInvented: opts.ModesInvented},
 		mode:        opts.Mode.Perm(),
 		modTime:     opts.ModTime,
+		oldMode:     sig.Mode,
 	}
 }
 

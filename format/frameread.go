@@ -40,7 +40,7 @@ func (r *FrameReader) Next(buf []byte) (FrameType, []byte, error) {
 		case EndFrame:
 			summary, err := r.finish(payload)
 			return t, summary, err
-		case HeaderFrame, ListingFrame, BlocksFrame, ChunkFrame, OriginsFrame:
+		case HeaderFrame, RemovedFrame, ListingFrame, BlocksFrame, ChunkFrame, OriginsFrame:
 			return t, payload, nil
 		}
 		if !t.skippable() {

@@ -10,9 +10,10 @@ import (
 // does not know only if the type is a lower-case letter.
 type FrameType byte
 
-// The frame types of version 1.
+// The frame types.
 const (
 	HeaderFrame  FrameType = 'H' // first in every file
+	RemovedFrame FrameType = 'r' // what the update before removed from a folder
 	ListingFrame FrameType = 'L' // some of a folder's entries
 	BlocksFrame  FrameType = 'B' // some of a signature's sums
 	ChunkFrame   FrameType = 'C' // some of a delta's instructions and literals

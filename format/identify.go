@@ -60,8 +60,8 @@ func checkVersion(version, complement byte) error {
 	if version != ^complement || version == 0 {
 		return Damagedf("bad version field at byte 8")
 	}
-	if version > Version {
-		return Errorf(ErrTooNew, "is in format version %d, and this rd reads up to %d", version, Version)
+	if version > LatestVersion {
+		return Errorf(ErrTooNew, "is in format version %d, and this rd reads up to %d", version, LatestVersion)
 	}
 	return nil
 }

@@ -28,8 +28,10 @@ const (
 )
 
 const (
-	// Version is the version of the rd formats that this package writes.
+	// Version is the first version of the rd formats, which every rd reads.
 	Version = 1
+	// LatestVersion is the newest one, which this rd reads and can write.
+	LatestVersion = 2
 	// PreambleSize is the length of the magic string and the version.
 	PreambleSize = 10
 	// HeadSize is how many of a file's first bytes [Identify] can use.

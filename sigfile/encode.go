@@ -60,6 +60,9 @@ func (e *frameEncoder) begin() error {
 	e.info.Scheme.AppendTo(&header)
 	header.Text(e.info.Old.Name)
 	header.Bool(folder != nil)
+	header.Uint(int64(e.info.FarVersion))
+	header.Uint(int64(e.info.Mode))
+	header.Bool(e.info.Old.ModesInvented)
 	if err := e.frames.Write(format.HeaderFrame, header); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package sigfile
 
 import (
 	"cmp"
+	"io/fs"
 
 	"rd/format"
 	"rd/format/rdiff"
@@ -25,6 +26,12 @@ type Options struct {
 	Name string
 	// Folder, if set, says that the input is the stream of this folder.
 	Folder *tree.Listing
+	// Mode and ModesInvented are recorded as in [Info] and [File].
+	Mode          fs.FileMode
+	ModesInvented bool
+	// FarVersion is as in [Info]. The default, format.LatestVersion, is right for a
+	// signature that is made where its delta will be applied.
+	FarVersion int
 }
 
 // Values of [Options.SumSize] that stand for a rule.

@@ -3,6 +3,8 @@ package sigfile
 import (
 	"context"
 	"io"
+	"io/fs"
+	"math"
 
 	"rd/format"
 	"rd/format/carrier"
@@ -46,7 +48,8 @@ func readRdiff(ctx context.Context, r io.Reader, fileSize int64) (*Signature, er
 	if err != nil {
 		return nil, err
 	}
-	s := newSignature(Info{Format: format.Rdiff, Scheme: scheme, Old: File{Size: -1}}, fileSize)
+	info := Info{Format: format.Rdiff, Scheme: scheme, Old: File{Size: -1}, FarVersion: format.Version}
+	s := newSignature(info, fileSize)
 	if err := s.readRdiffRecords(ctx, r); err != nil {
 		return nil, err
 	}
@@ -104,10 +107,15 @@ func readHeader(frames *format.FrameReader) (Info, error) {
 		return Info{}, err
 	}
 	header := format.NewParser(payload)
-	info := Info{Format: format.RD}
+	info := Info{Format: format.RD, FarVersion: format.Version}
 	info.Scheme = sums.ParseScheme(header)
 	info.Old.Name = header.Text()
 	isFolder := header.Bool()
+	if header.Len() > 0 { // version 1 ends here
+		info.FarVersion = max(int(header.Uint("a format version", math.MaxUint8)), format.Version)
+		info.Mode = fs.FileMode(header.Uint("the mode", int64(fs.ModePerm)))
+		info.Old.ModesInvented = header.Bool()
+	}
 	if err := header.Err(); err != nil {
 		return Info{}, err
 	}

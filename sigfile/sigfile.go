@@ -9,6 +9,8 @@
 package sigfile
 
 import (
+	"io/fs"
+
 	"rd/format"
 	"rd/format/sums"
 	"rd/format/tree"
@@ -22,6 +24,9 @@ type File struct {
 	Digest sums.Digest // zero if unknown
 	// Folder is nil for a file. For a folder, Size is the total of its files.
 	Folder *tree.Listing
+	// ModesInvented says that the version lay where there are no modes, such as on
+	// Windows or exFAT, so that those recorded mean nothing.
+	ModesInvented bool
 }
 
 // Info is what a signature says of itself. In rdiff's format, Old is unknown.
@@ -31,6 +36,11 @@ type Info struct {
 	Old     File
 	Blocks  int64 // that have sums: in rd's format, zero blocks have none
 	Members int64 // stretches cut into blocks from their own start
+	// Mode is the permission bits of the old file or folder itself, 0 if unknown.
+	Mode fs.FileMode
+	// FarVersion is the newest format version that the machine with the old version
+	// can apply. A delta uses nothing newer.
+	FarVersion int
 }
 
 // A Signature is a signature in memory. It may serve many deltas at once.

@@ -39,8 +39,13 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 		return in, nil, err
 	}
 	info := &Info{
-		Format: cmp.Or(opts.Format, format.RD),
-		Old:    File{Name: opts.Name, Folder: opts.Folder},
+		Format:     cmp.Or(opts.Format, format.RD),
+		Old:        File{Name: opts.Name, Folder: opts.Folder, ModesInvented: opts.ModesInvented},
+		Mode:       opts.Mode.Perm(),
+		FarVersion: cmp.Or(opts.FarVersion, format.LatestVersion),
+	}
+	if info.FarVersion < format.Version {
+		return in, nil, format.Errorf(format.ErrLimit, "there is no format version %d", info.FarVersion)
 	}
 	if info.Format == format.RD && opts.Folder == nil {
 		if err := in.DetectTar(); err != nil {

@@ -16,7 +16,7 @@ var version = "0.1.0-dev"
 
 func versionLine() string {
 	return fmt.Sprintf("rd %s (format %d, %s/%s, vector code: %s)",
-		version, format.Version, runtime.GOOS, runtime.GOARCH, sums.Vector())
+		version, format.LatestVersion, runtime.GOOS, runtime.GOARCH, sums.Vector())
 }
 
 const overview = `Carry only what changed to a machine that cannot be reached:

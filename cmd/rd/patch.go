@@ -54,12 +54,6 @@ func (c *command) updateOptions() *update.Options {
 	}
 }
 
-func (c *command) askForPart(missing error) (dir string, again bool) {
-	const question = "Insert the stick that holds it and press Enter, or type its folder, or q to stop: "
-	answer, ok := c.console.ask("rd: "+describeError(missing), question)
-	return answer, ok && answer != "q"
-}
-
 // adviseOnWrongOld says which version the delta needs, unless there is better advice.
 func adviseOnWrongOld(err error, signed sigfile.File) error {
 	if !errors.Is(err, format.ErrWrongOld) || generalAdvice(err) != "" {

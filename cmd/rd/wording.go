@@ -143,14 +143,9 @@ func describeFault(file string, cause error) string {
 	case *create.EncodingWarning:
 		return fmt.Sprintf("%s, line %d: %s is not UTF-8, so it matches only names with the same bytes; "+
 			"if that is not meant, save the file as UTF-8", file, cause.Line, cause.Pattern)
-	case *carrier.AbsentPartError:
-		return fmt.Sprintf("%s: part %d of %d is missing", file, cause.Number, cause.Count)
-	case *carrier.IncompleteError:
-		return file + ": " + describeIncomplete(cause)
-	case *carrier.WrongPartError:
-		return fmt.Sprintf("%s should be part %d of %d, but %s", file, cause.Number, cause.Count, describeImpostor(cause))
-	case *carrier.LeftOverWarning:
-		return fmt.Sprintf("%s is left over from another set, and is ignored: this set has %d parts", file, cause.Count)
+	}
+	if sentence := describePartFault(file, cause); sentence != "" {
+		return sentence
 	}
 	if sentence, ok := faults.lookUp(cause); ok {
 		return fmt.Sprintf(sentence, file)
@@ -219,22 +214,4 @@ func describeEdit(e *update.EditedError) string {
 		return "was changed after the update was interrupted"
 	}
 	return describeDifference(e.Difference)
-}
-
-func describeIncomplete(e *carrier.IncompleteError) string {
-	text := fmt.Sprintf("of its %d parts, missing: %s", e.Count, abridge(e.Missing))
-	if e.WillAsk {
-		text += "; each will be asked for in turn"
-	}
-	return text
-}
-
-func describeImpostor(e *carrier.WrongPartError) string {
-	switch {
-	case e.OtherSet:
-		return "belongs to another set"
-	case e.Found == 0:
-		return "is not a part at all"
-	}
-	return fmt.Sprintf("is part %d", e.Found)
 }

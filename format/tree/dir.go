@@ -29,14 +29,21 @@ func (d Dir) Path(entry string) string {
 // Stream returns the content of the listed files, joined. It keeps no file open
 // between reads, and fails with [format.ErrChanged] if one is no longer as listed.
 func (d Dir) Stream(listing *Listing) *io.SectionReader {
+	return d.StreamExcept(listing, nil)
+}
+
+// StreamExcept is [Dir.Stream] with zeros in place of the files whose paths are
+// in unread. Those need not exist.
+func (d Dir) StreamExcept(listing *Listing, unread map[string]bool) *io.SectionReader {
 	files, ends := listing.Members()
-	return io.NewSectionReader(&stream{dir: d, files: files, ends: ends}, 0, listing.Size())
+	return io.NewSectionReader(&stream{dir: d, files: files, ends: ends, unread: unread}, 0, listing.Size())
 }
 
 type stream struct {
-	dir   Dir
-	files []*Entry
-	ends  []int64 // of each file in the stream
+	dir    Dir
+	files  []*Entry
+	ends   []int64 // of each file in the stream
+	unread map[string]bool
 }
 
 func (s *stream) ReadAt(p []byte, offset int64) (int, error) {
@@ -56,6 +63,10 @@ func (s *stream) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func (s *stream) readFile(listed *Entry, p []byte, offset int64) error {
+	if s.unread[listed.Path] {
+		clear(p)
+		return nil
+	}
 	file, err := s.dir.FS.Open(listed.Path)
 	if err != nil {
 		return err

@@ -42,20 +42,26 @@ type rowDecoder struct {
 }
 
 func (d *rowDecoder) readFrames(r *format.FrameReader) error {
-	for {
-		payload, err := r.Expect(format.ListingFrame)
+	for last := false; !last; {
+		t, payload, err := r.Next(nil)
 		if err != nil {
 			return err
 		}
-		frame := format.NewParser(payload)
-		last := frame.Bool()
-		if err := d.decodeFrame(frame); err != nil {
+		switch t {
+		case format.RemovedFrame:
+			d.old.Removed, err = parseRemoved(payload)
+		case format.ListingFrame:
+			frame := format.NewParser(payload)
+			last = frame.Bool()
+			err = d.decodeFrame(frame)
+		default:
+			err = r.Misplaced(t)
+		}
+		if err != nil {
 			return err
 		}
-		if last {
-			return nil
-		}
 	}
+	return nil
 }
 
 func (d *rowDecoder) decodeFrame(frame *format.Parser) error {

@@ -16,6 +16,9 @@ func Write(w *format.FrameWriter, method codec.Method, old, updated *Listing) er
 	if !e.inDelta {
 		updated = &Listing{Excludes: old.Excludes}
 	}
+	if err := writeRemoved(w, method, old.Removed); err != nil {
+		return err
+	}
 	if err := e.addPatterns(updated.Excludes); err != nil {
 		return err
 	}

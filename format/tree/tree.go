@@ -60,6 +60,9 @@ type Listing struct {
 	Entries []Entry
 	// Excludes are the gitignore-style patterns of the paths left out.
 	Excludes []string
+	// Removed holds some of the entries that the update to this version deleted. If
+	// one is still there, that update was skipped, which the other entries may not show.
+	Removed []Entry
 }
 
 // Compare orders paths so that a folder is followed at once by all it holds.
