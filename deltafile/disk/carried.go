@@ -42,7 +42,7 @@ func (j *Job) createPart(c *carriedOutput, number int) (*Output, error) {
 	if number > 0 {
 		name = parts.Name(c.name, number)
 	}
-	o, err := j.Plan(name, OutputOptions{Force: c.force})
+	o, err := j.PlanOutput(name, OutputOptions{Force: c.force})
 	if err != nil {
 		return nil, err
 	}

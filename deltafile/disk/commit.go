@@ -35,7 +35,7 @@ func (j *Job) Commit() error {
 		return err
 	}
 	for _, path := range j.obsolete {
-		if err := removeAll(j.fs(), path); err != nil {
+		if err := j.removeAll(path); err != nil {
 			return format.Cannot("remove", path, err)
 		}
 	}
@@ -47,7 +47,10 @@ func (o *Output) checkAgain() error {
 	if o.isDirect() {
 		return nil
 	}
-	if o.existing != nil && o.job.wouldHarm(o.existing, o.opts.Replaces) {
+	if !stillHasName(o.made, o.temp) { // a run that could not see our lock has cleared it
+		return ErrBusy
+	}
+	if o.existing != nil && o.job.holdsInput(o.target, o.opts.Replaces) {
 		return ErrIsInput
 	}
 	for _, path := range o.job.obsolete {
@@ -62,21 +65,47 @@ func (o *Output) checkAgain() error {
 func (o *Output) flush() error {
 	switch {
 	case o.opts.Folder:
-		defer o.dir.Close()
-		return o.dir.SyncAll()
+		return o.flushFolder()
 	case o.isDirect():
 		return o.flushDirect()
 	}
 	if err := o.writer.extend(); err != nil {
 		return err
 	}
-	if err := o.setMetadata(); err != nil {
+	if err := o.giveRights(o.rights); err != nil {
+		return err
+	}
+	if err := o.setTime(); err != nil {
 		return err
 	}
 	if err := o.writer.sync(); err != nil {
 		return err
 	}
 	return o.writer.close()
+}
+
+func (o *Output) flushFolder() error {
+	defer o.dir.Close()
+	if err := o.setTime(); err != nil {
+		return err
+	}
+	if err := o.settleTopMode(); err != nil {
+		return err
+	}
+	return o.dir.SyncAll()
+}
+
+// settleTopMode takes back the rights that the owner was lent to fill the folder.
+func (o *Output) settleTopMode() error {
+	lent := ownerAll &^ o.rights.Mode.Perm
+	if !o.rights.Mode.Known || lent == 0 {
+		return nil
+	}
+	info, err := o.dir.Lstat(".")
+	if err != nil {
+		return err
+	}
+	return o.dir.SetMode(".", info.Mode().Perm()&^lent)
 }
 
 func (o *Output) flushDirect() error {
@@ -92,18 +121,17 @@ func (o *Output) flushDirect() error {
 	return o.writer.close()
 }
 
-func (o *Output) setMetadata() error {
-	if o.existing != nil {
-		keepOwner(o.writer.file.system(), o.existing)
+func (o *Output) giveRights(rights Rights) error {
+	whole, err := rights.give(o.handle())
+	if !whole && !o.medium.InventsModes {
+		o.job.Notify(o.Name(), &RightsWarning{Files: []string{o.Name()}})
 	}
+	return format.Cannot("set the mode of", o.Name(), err)
+}
+
+func (o *Output) setTime() error {
 	if o.opts.ModTime.IsZero() {
-		if o.existing == nil {
-			return nil
-		}
-		return o.writer.setMode(o.existing.Mode().Perm())
-	}
-	if err := o.writer.setMode(o.opts.Mode); err != nil {
-		return err
+		return nil
 	}
 	return format.Cannot("set the time of", o.Name(), ifSupported(o.job.fs().SetTime(o.temp, o.opts.ModTime)))
 }
@@ -145,6 +173,12 @@ func (j *Job) publish() (err error) {
 
 // rename gives the output its name. What it replaces gets the temporary one.
 func (o *Output) rename() (undo, error) {
+	if !stillHasName(o.made, o.temp) { // syncing may have taken long
+		return nil, ErrBusy
+	}
+	if o.replacesInput() && !stillHasName(o.existing, o.target) { // so the result would undo another's change
+		return nil, format.ErrChanged
+	}
 	present, err := os.Lstat(o.target)
 	if errors.Is(err, fs.ErrNotExist) {
 		return o.takeFreeName()
@@ -156,44 +190,46 @@ func (o *Output) rename() (undo, error) {
 	if !o.opts.Force || isUnexpectedFolder { // it has appeared since the plan
 		return nil, ErrExists
 	}
+	o.displaced = present
 	return o.replace()
+}
+
+func (o *Output) replacesInput() bool {
+	return o.opts.Replaces != nil && os.SameFile(o.existing, o.opts.Replaces.info)
 }
 
 func (o *Output) takeFreeName() (undo, error) {
 	fsys := o.job.fs()
-	temp := o.temp
-	err := fsys.RenameNew(temp, o.target)
+	err := fsys.RenameNew(o.temp, o.target)
 	if errors.Is(err, errors.ErrUnsupported) {
-		err = fsys.Rename(temp, o.target)
+		err = fsys.Rename(o.temp, o.target)
 	}
 	if err != nil {
 		return nil, err
 	}
-	o.temp = "" // the name is free for another run now
-	return func() error {
-		o.temp = temp
-		return fsys.Rename(o.target, temp)
-	}, nil
+	return func() error { return fsys.Rename(o.target, o.temp) }, nil
 }
 
 func (o *Output) replace() (undo, error) {
-	fsys := o.job.fs()
-	exchange := func() error { return fsys.Exchange(o.temp, o.target) }
-	if err := exchange(); !errors.Is(err, errors.ErrUnsupported) {
+	exchange := func() error { return o.job.fs().Exchange(o.temp, o.target) }
+	err := exchange()
+	if !errors.Is(err, errors.ErrUnsupported) {
 		return exchange, err
 	}
 	if o.opts.Folder {
-		return o.exchangeInSteps, o.exchangeInSteps()
+		err = o.exchangeInSteps()
+		return o.exchangeInSteps, err
 	}
+	err = o.job.fs().Rename(o.temp, o.target)
 	cannotUndo := func() error { return errors.ErrUnsupported }
-	return cannotUndo, fsys.Rename(o.temp, o.target)
+	return cannotUndo, err
 }
 
 // exchangeInSteps swaps the two names where one rename cannot replace a folder.
 func (o *Output) exchangeInSteps() error {
 	fsys := o.job.fs()
 	aside := tempPath(o.temp)
-	if err := removeAll(fsys, aside); err != nil {
+	if err := o.job.removeAll(aside); err != nil {
 		return err
 	}
 	if err := fsys.Rename(o.target, aside); err != nil {

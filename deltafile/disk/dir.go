@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"time"
 
 	"rd/format"
@@ -16,8 +15,12 @@ import (
 // is the folder itself.
 type Dir struct {
 	tree.Dir
-	folder   Folder
+	folder Folder
+	// top is opened before anything is written: syncing the medium reports only
+	// the failures since its descriptor was opened.
+	top      File
 	location string // for the system; Name may be that of what the folder will become
+	medium   Medium
 }
 
 func openDir(parent Entries, entry, location, name string) (*Dir, error) {
@@ -25,17 +28,34 @@ func openDir(parent Entries, entry, location, name string) (*Dir, error) {
 	if err != nil {
 		return nil, format.Cannot("open", name, err)
 	}
-	return &Dir{Dir: tree.Dir{FS: folderFS{folder}, Name: name}, folder: folder, location: location}, nil
+	top, err := folder.OpenFile(".", os.O_RDONLY, 0)
+	if err != nil {
+		folder.Close()
+		return nil, format.Cannot("open", name, err)
+	}
+	return &Dir{
+		Dir:      tree.Dir{FS: folderFS{folder}, Name: name},
+		folder:   folder,
+		top:      top,
+		location: location,
+		medium:   mediumAt(location),
+	}, nil
 }
 
 // OpenMirror opens a folder inside d that stands in for d: its errors name its
 // entries as if they were d's own.
 func (d *Dir) OpenMirror(entry string) (*Dir, error) {
-	return openDir(d.folder, entry, filepath.Join(d.location, entry), d.Name)
+	return openDir(d.folder, entry, d.locate(entry), d.Name)
 }
 
 // Close releases the folder.
-func (d *Dir) Close() error { return d.folder.Close() }
+func (d *Dir) Close() error {
+	d.top.Close()
+	return d.folder.Close()
+}
+
+// locate returns the system's path of an entry, for the calls that only look.
+func (d *Dir) locate(entry string) string { return below(d.location, entry) }
 
 // Lstat describes an entry without following a link.
 func (d *Dir) Lstat(entry string) (fs.FileInfo, error) {
@@ -43,35 +63,16 @@ func (d *Dir) Lstat(entry string) (fs.FileInfo, error) {
 	return info, d.cannot("read", entry, err)
 }
 
-// HasOtherNames reports whether a file has hard links, or may have.
-func (d *Dir) HasOtherNames(entry string) bool {
-	info, err := d.Lstat(entry)
-	return err != nil || hasOtherNames(info)
-}
-
-// IsOnOtherMedium reports whether an entry lies on another file system than the folder.
-func (d *Dir) IsOnOtherMedium(entry string) bool {
-	top, err := d.Lstat(".")
+// Lock takes a lock through a file, which it makes if need be. Unlike the lock of
+// [Job.Lock], it holds across the machines that share a network file system.
+func (d *Dir) Lock(entry string) (unlock func(), err error) {
+	file, err := d.folder.OpenFile(entry, os.O_WRONLY|os.O_CREATE, 0o600)
 	if err != nil {
-		return false
+		return nil, d.cannot("update", ".", err)
 	}
-	info, err := d.Lstat(entry)
-	return err == nil && !sameMedium(top, info)
-}
-
-// CheckRoom returns a [RoomError] unless need fits, once the entry leftovers is removed.
-func (d *Dir) CheckRoom(need Space, leftovers string) error {
-	return d.cannot("write", ".", checkRoom(d.location, filepath.Join(d.location, leftovers), need))
-}
-
-// Mkdir makes a folder that only its owner can enter.
-func (d *Dir) Mkdir(entry string) error {
-	return d.cannot("create", entry, d.folder.Mkdir(entry, 0o700))
-}
-
-// Symlink makes a symbolic link.
-func (d *Dir) Symlink(target, entry string) error {
-	return d.cannot("create", entry, d.folder.Symlink(target, entry))
+	defer file.Close()
+	unlock, err = lockIfPossible(file, d.locate(entry))
+	return unlock, d.cannot("update", ".", err)
 }
 
 // Remove removes a file, a link or an empty folder.
@@ -81,7 +82,7 @@ func (d *Dir) Remove(entry string) error {
 
 // RemoveAll removes an entry and all below it, read-only folders too.
 func (d *Dir) RemoveAll(entry string) error {
-	return d.cannot("remove", entry, removeAll(d.folder, entry))
+	return d.cannot("remove", entry, removeAll(d.folder, entry, d.locate(entry)))
 }
 
 // Rename gives an entry the path to, and replaces any file or link there.
@@ -90,8 +91,13 @@ func (d *Dir) Rename(from, to string) error {
 }
 
 // SetMode sets the permission bits of a file or folder, if the medium can hold them.
-func (d *Dir) SetMode(entry string, mode fs.FileMode) error {
-	return d.cannot("set the mode of", entry, ifSupported(d.folder.Chmod(entry, mode)))
+// Its set-id and sticky bits stay.
+func (d *Dir) SetMode(entry string, perm fs.FileMode) error {
+	info, err := d.Lstat(entry)
+	if err != nil {
+		return err
+	}
+	return d.cannot("set the mode of", entry, ifSupported(d.folder.Chmod(entry, perm|info.Mode()&specialBits)))
 }
 
 // SetTime sets an entry's modification time, if the medium can hold it.
@@ -107,7 +113,7 @@ func (d *Dir) WhileWritable(folder string, step func() error) error {
 		return err
 	}
 	info, statErr := d.Lstat(folder)
-	if statErr != nil || d.folder.Chmod(folder, info.Mode()|0o700) != nil {
+	if statErr != nil || d.folder.Chmod(folder, info.Mode()|ownerAll) != nil {
 		return err
 	}
 	return step()
@@ -115,15 +121,16 @@ func (d *Dir) WhileWritable(folder string, step func() error) error {
 
 // SyncNames makes the names in one folder durable.
 func (d *Dir) SyncNames(folder string) error {
+	if folder == "." && canSyncFolders { // by now its mode may forbid opening it
+		return d.cannot("sync", ".", ifSupported(d.top.Sync()))
+	}
 	return d.cannot("sync", ".", syncNames(d.folder, folder))
 }
 
 // SyncAll makes durable all that was done through d.
 func (d *Dir) SyncAll() error {
-	if canSyncMedium {
-		if err := withOpen(d.folder, ".", File.SyncMedium); err != nil {
-			return d.cannot("sync", ".", err)
-		}
+	if err := d.top.SyncMedium(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return d.cannot("sync", ".", err)
 	}
 	return d.SyncNames(".") // FUSE passes only this on to its medium
 }

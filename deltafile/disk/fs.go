@@ -4,8 +4,8 @@
 // harm an input, and gives an output its name only once it is whole and on the
 // disk. A [Dir] is a folder that nothing can lead out of.
 //
-// Every read and every change goes through an [FS], and all that differs between
-// systems is kept here. Errors that concern a file are [format.FileError]s.
+// Content is read and written, and names, modes and times are changed, through an
+// [FS]. All that differs between systems is kept here. Errors that concern a file are [format.FileError]s.
 package disk
 
 import (
@@ -41,9 +41,11 @@ type Entries interface {
 
 	Mkdir(name string, perm fs.FileMode) error
 	Symlink(target, name string) error
+	Link(existing, name string) error
 	Remove(name string) error
 	Rename(from, to string) error
 	Chmod(name string, mode fs.FileMode) error
+	Lchown(name string, uid, gid int) error
 	// SetTime sets the modification time, never following a link.
 	SetTime(name string, t time.Time) error
 

@@ -12,6 +12,7 @@ import (
 
 // An Input is an open file, device, pipe or folder. A folder is read through [Job.OpenDir].
 type Input struct {
+	job      *Job
 	file     File
 	info     fs.FileInfo // from when it was opened
 	path     string
@@ -69,6 +70,46 @@ func (in *Input) Size() int64 { return in.size }
 
 // IsDevice reports whether the input is a block device.
 func (in *Input) IsDevice() bool { return isDevice(in.info) }
+
+// Medium describes the file system that holds a file or folder.
+func (in *Input) Medium() Medium {
+	if in.path == Standard {
+		return mediumAt(in.file.system().Name())
+	}
+	return mediumAt(in.path)
+}
+
+// Attributes returns what a file or folder has that rd does not carry.
+func (in *Input) Attributes() *Attributes { return attributesAt(in.resolved(), in.info) }
+
+// Extras tells the kinds of that.
+func (in *Input) Extras() Extras { return extrasAt(in.resolved(), in.info) }
+
+// resolved returns "" for standard input.
+func (in *Input) resolved() string {
+	if in.path == Standard {
+		return ""
+	}
+	path, _ := resolve(in.path)
+	return path
+}
+
+// AsSeekable returns the content of a character device that can be read in any
+// order, such as raw flash. If the device tells no size, it has the largest.
+func (in *Input) AsSeekable() (content *io.SectionReader, ok bool) {
+	if in.info.Mode()&fs.ModeCharDevice == 0 {
+		return nil, false
+	}
+	size, err := in.file.system().Seek(0, io.SeekEnd)
+	if err != nil {
+		return nil, false
+	}
+	if size == 0 {
+		size = format.MaxSize
+	}
+	in.job.seekableCharDevices = append(in.job.seekableCharDevices, in.info)
+	return io.NewSectionReader(in, 0, size), true
+}
 
 // IsNull reports whether the input is the null device.
 func (in *Input) IsNull() bool { return in.IsNamed(os.DevNull) }

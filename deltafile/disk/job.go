@@ -14,7 +14,8 @@ import (
 const Standard = carrier.Stdin
 
 // A Job is the inputs and outputs of one command. Its outputs appear together or
-// not at all. The zero value is ready for use, and must be closed.
+// not at all. The zero value is ready for use, and must be closed. After that it
+// can serve the next command.
 type Job struct {
 	// FS is the file system, [OS] if it is nil.
 	FS FS
@@ -27,13 +28,19 @@ type Job struct {
 	// called from many goroutines.
 	Warn func(error)
 
-	mu       sync.Mutex
-	closed   bool
-	inputs   []fs.FileInfo
-	outputs  []*Output // those that have been created
-	carried  []*carriedOutput
-	obsolete []string // to remove once the outputs are in place
-	releases []func()
+	mu sync.Mutex
+	state
+}
+
+// The state of a job is what it forgets when it is closed.
+type state struct {
+	closed              bool
+	inputs              []fs.FileInfo
+	seekableCharDevices []fs.FileInfo // those of the inputs that are read like a file
+	outputs             []*Output     // those that have been created
+	carried             []*carriedOutput
+	obsolete            []string // to remove once the outputs are in place
+	releases            []func()
 }
 
 func (j *Job) fs() FS {
@@ -75,7 +82,7 @@ func (j *Job) Open(name string) (*Input, error) {
 }
 
 func (j *Job) open(name string) (*Input, error) {
-	in := &Input{file: j.stdin(), path: name}
+	in := &Input{job: j, file: j.stdin(), path: name}
 	if name != Standard {
 		file, err := j.fs().OpenFile(name, os.O_RDONLY, 0)
 		if err != nil {
@@ -126,11 +133,11 @@ func (j *Job) OpenDir(in *Input) (*Dir, error) {
 	return dir, nil
 }
 
-// Lock keeps other runs of rd from changing an input until the job ends.
-func (j *Job) Lock(in *Input) error {
-	unlock, err := lock(in.path)
+// Lock keeps other runs of rd on this machine from changing a folder until the job ends.
+func (j *Job) Lock(folder *Input) error {
+	unlock, err := lockIfPossible(folder.file, folder.path)
 	if err != nil {
-		return format.Cannot("update", in.Name(), err)
+		return format.Cannot("update", folder.Name(), err)
 	}
 	j.releaseLater(unlock)
 	return nil
@@ -145,7 +152,7 @@ func (j *Job) releaseLater(release func()) {
 	j.releases = append(j.releases, release)
 }
 
-// Discard removes all that is temporary, after which nothing can be committed. It
+// Discard removes all that is temporary, after which [Job.Commit] fails. It
 // may be called from any goroutine, to give up on a job that is stuck.
 func (j *Job) Discard() {
 	j.mu.Lock()
@@ -165,5 +172,7 @@ func (j *Job) Close() {
 	for _, release := range slices.Backward(j.releases) {
 		release()
 	}
-	j.releases = nil
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.state = state{}
 }

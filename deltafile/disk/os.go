@@ -23,6 +23,8 @@ func (osFS) Lstat(name string) (fs.FileInfo, error)    { return os.Lstat(name) }
 func (osFS) Readlink(name string) (string, error)      { return os.Readlink(name) }
 func (osFS) Mkdir(name string, perm fs.FileMode) error { return os.Mkdir(name, perm) }
 func (osFS) Symlink(target, name string) error         { return os.Symlink(target, name) }
+func (osFS) Link(existing, name string) error          { return os.Link(existing, name) }
+func (osFS) Lchown(name string, uid, gid int) error    { return os.Lchown(name, uid, gid) }
 func (osFS) Remove(name string) error                  { return os.Remove(name) }
 func (osFS) Rename(from, to string) error              { return os.Rename(from, to) }
 func (osFS) RenameNew(from, to string) error           { return renameNew(from, to) }

@@ -144,6 +144,12 @@ func (f *osFolder) Symlink(target, name string) error {
 	return f.inParent(name, func(parent *subfolder, base string) error { return parent.Symlink(target, base) })
 }
 
+func (f *osFolder) Link(existing, name string) error { return f.root.Link(existing, name) }
+
+func (f *osFolder) Lchown(name string, uid, gid int) error {
+	return f.inParent(name, func(parent *subfolder, base string) error { return parent.Lchown(base, uid, gid) })
+}
+
 func (f *osFolder) Remove(name string) error {
 	f.forget(name)
 	return f.inParent(name, func(parent *subfolder, base string) error { return parent.Remove(base) })

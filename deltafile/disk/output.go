@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 	"time"
 
 	"golang.org/x/term"
@@ -18,9 +19,13 @@ type OutputOptions struct {
 	Force bool
 	// Replaces is an input that it may replace, though never write over.
 	Replaces *Input
-	// Mode and ModTime are given to the output, unless ModTime is zero.
-	Mode    fs.FileMode
+	// Mode is as in [Rights]. With KeepMode, that of what it replaces comes first.
+	Mode     Mode
+	KeepMode bool
+	// ModTime is given to it, unless it is zero.
 	ModTime time.Time
+	// TakesOwner gives it its folder's owner, if it is new and root makes it.
+	TakesOwner bool
 	// Folder makes it a folder, to be filled through [Output.Dir].
 	Folder bool
 	// Holes lets its pages of zeros be holes.
@@ -37,16 +42,21 @@ type Output struct {
 	isStdout bool
 
 	target string // path with every link resolved; "" if it is written directly
-	temp   string // "" once it has been renamed away
-	unlock func()
+	medium Medium
+	rights Rights
+
+	temp      string
+	made      fs.FileInfo // what was made at temp
+	displaced fs.FileInfo // what had the name when it was taken
+	unlock    func()
 
 	writer *fileWriter // or else:
 	dir    *Dir
 }
 
-// Plan returns the output with the given name if nothing stands in its way. It
+// PlanOutput returns the output with the given name if nothing stands in its way. It
 // changes nothing on the disk.
-func (j *Job) Plan(name string, opts OutputOptions) (*Output, error) {
+func (j *Job) PlanOutput(name string, opts OutputOptions) (*Output, error) {
 	o := &Output{job: j, opts: opts, path: name}
 	if err := o.examine(); err != nil {
 		return nil, format.Cannot("write", o.Name(), err)
@@ -55,17 +65,26 @@ func (j *Job) Plan(name string, opts OutputOptions) (*Output, error) {
 }
 
 // Name returns what messages call the output.
-func (o *Output) Name() string {
-	if o.path == Standard {
+func (o *Output) Name() string { return OutputName(o.path) }
+
+// OutputName returns what messages call the output with the given name.
+func OutputName(path string) string {
+	if path == Standard {
 		return "standard output"
 	}
-	return o.path
+	return path
 }
 
 // IsDevice reports whether the output with the given name would be a block device.
 func (j *Job) IsDevice(name string) bool {
 	info, err := j.statOutput(name)
 	return err == nil && isDevice(info)
+}
+
+// IsMountPoint reports whether the output with the given name would be the top of a mounted folder.
+func (j *Job) IsMountPoint(name string) bool {
+	info, err := j.statOutput(name)
+	return err == nil && info.IsDir() && isMountPoint(below(name, "."), info)
 }
 
 func (j *Job) statOutput(name string) (fs.FileInfo, error) {
@@ -98,15 +117,19 @@ func (o *Output) examine() error {
 	if o.isStdout || isSpecial {
 		return o.examineDirect()
 	}
+	if err := o.choosePlace(); err != nil {
+		return err
+	}
 	if err := o.mayReplace(entry != nil); err != nil {
 		return err
 	}
-	return o.choosePlace()
+	o.chooseRights()
+	return o.checkPlace()
 }
 
 func (o *Output) examineDirect() error {
 	switch {
-	case o.existing != nil && o.job.wouldHarm(o.existing, nil):
+	case o.existing != nil && o.job.wouldWriteOver(o.existing):
 		return ErrIsInput
 	case o.opts.Folder:
 		return ErrNotFolder
@@ -129,6 +152,8 @@ func (o *Output) mayReplace(nameIsTaken bool) error {
 		return ErrIsInput
 	case o.existing != nil && o.existing.IsDir() && !o.opts.Folder:
 		return ErrIsFolder
+	case o.existing != nil && o.existing.IsDir():
+		return o.checkFolderCanGo()
 	case nameIsTaken && !o.opts.Force:
 		return ErrExists
 	}
@@ -143,13 +168,14 @@ func (o *Output) choosePlace() error {
 	}
 	o.target = target
 	o.temp = tempPath(target)
+	o.medium = mediumAt(filepath.Dir(target))
 	for _, other := range o.job.outputs {
 		if other.target == target {
 			return ErrIsOutput
 		}
 	}
 	// Whatever has the temporary name will be cleared.
-	if o.job.holdsInput(o.temp, o.opts.Replaces) || o.job.holdsInput(target, o.opts.Replaces) {
+	if o.job.holdsInput(o.temp, nil) {
 		return ErrIsInput
 	}
 	if o.opts.Folder && o.job.isInsideInput(target) {
@@ -158,15 +184,56 @@ func (o *Output) choosePlace() error {
 	return nil
 }
 
-// CheckRoom returns a [RoomError] if that much cannot fit.
+func (o *Output) chooseRights() {
+	o.rights = Rights{Mode: o.opts.Mode, Heritage: heritageAt(filepath.Dir(o.target))}
+	if !o.opts.TakesOwner {
+		o.rights.Heritage.owner = nil
+	}
+	if o.existing == nil || o.existing.IsDir() != o.opts.Folder {
+		return
+	}
+	o.rights.Replaced = attributesAt(o.target, o.existing)
+	if o.opts.KeepMode || !o.opts.Mode.Known {
+		o.rights.Mode = Mode{Perm: o.existing.Mode().Perm(), Known: true}
+	}
+}
+
+// checkPlace foresees whether the system will let the output take its name.
+func (o *Output) checkPlace() error {
+	dir := filepath.Dir(o.target)
+	if err := checkWritable(dir); err != nil || o.existing == nil {
+		return err
+	}
+	folder, err := os.Stat(dir)
+	if err != nil {
+		return err
+	}
+	return checkRemovable(o.target, o.existing, folder)
+}
+
+// Mode returns the mode that a file or folder will get.
+func (o *Output) Mode() Mode { return o.rights.Mode }
+
+// Existing describes what has the output's name now. It is nil if nothing has.
+func (o *Output) Existing() fs.FileInfo { return o.existing }
+
+// Medium describes the file system that a file or folder goes to.
+func (o *Output) Medium() Medium { return o.medium }
+
+// Room returns a new account of the room for a file or folder.
+func (o *Output) Room() *Room { return newRoom(o.medium, tempPath(o.target)) }
+
+// CheckRoom returns an error if a file or device cannot take that much.
 func (o *Output) CheckRoom(need Space) error {
 	switch {
-	case !o.isDirect():
-		return format.Cannot("write", o.Name(), checkRoom(filepath.Dir(o.target), o.temp, need))
 	case o.isDevice():
 		return format.Cannot("write", o.Name(), o.checkDeviceSize(need.Size))
+	case o.isDirect():
+		return nil
+	case !o.opts.Folder && o.medium.largestFile > 0 && need.Size > o.medium.largestFile:
+		return format.Cannot("write", o.Name(), syscall.EFBIG)
 	}
-	return nil
+	return format.Cannot("write", o.Name(), o.Room().Check(need))
 }
 
 func (o *Output) checkDeviceSize(needed int64) error {
@@ -199,6 +266,11 @@ func (o *Output) Create() error {
 		}
 	}
 	o.job.outputs = append(o.job.outputs, o)
+	if o.opts.Folder { // its entries are to inherit from it
+		rights := o.rights
+		rights.Mode.Perm |= ownerAll
+		return o.giveRights(rights)
+	}
 	return nil
 }
 
@@ -234,6 +306,14 @@ func (o *Output) WriteAt(p []byte, offset int64) (int, error) { return o.writer.
 // Dir returns the empty folder that [Output.Create] has made for an output that is a folder.
 func (o *Output) Dir() *Dir { return o.dir }
 
+// handle returns the open file or folder.
+func (o *Output) handle() File {
+	if o.opts.Folder {
+		return o.dir.top
+	}
+	return o.writer.file
+}
+
 // closeFiles does no harm to what is closed already.
 func (o *Output) closeFiles() {
 	if o.writer != nil && !o.isStdout {
@@ -246,8 +326,9 @@ func (o *Output) closeFiles() {
 
 func (o *Output) abandon() {
 	o.closeFiles()
-	if o.temp != "" {
-		_ = removeAll(o.job.fs(), o.temp) // failing that, the next run clears it
+	// Once the output has its name, the temporary one may be another run's.
+	if stillHasName(o.made, o.temp) || stillHasName(o.displaced, o.temp) {
+		_ = o.job.removeAll(o.temp) // failing that, the next run clears it
 	}
 	if o.unlock != nil {
 		o.unlock()

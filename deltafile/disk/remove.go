@@ -4,10 +4,12 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
 )
 
-// removeAll removes name and all below it, read-only folders too.
-func removeAll(parent Entries, name string) error {
+// removeAll removes name and all below it, read-only folders too. It stops at a
+// mount point. Location is the path by which the system knows name.
+func removeAll(parent Entries, name, location string) error {
 	info, err := parent.Lstat(name)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -15,18 +17,22 @@ func removeAll(parent Entries, name string) error {
 	if err != nil {
 		return err
 	}
-	if info.IsDir() {
-		if info.Mode()&0o700 != 0o700 {
-			_ = parent.Chmod(name, 0o700) // if that is needed and fails, so does the next step
-		}
-		if err := removeContent(parent, name); err != nil {
-			return err
-		}
+	if !info.IsDir() {
+		return parent.Remove(name)
+	}
+	if isMountPoint(location, info) {
+		return ErrMountPoint
+	}
+	if info.Mode()&ownerAll != ownerAll {
+		_ = parent.Chmod(name, ownerAll) // if that is needed and fails, so does the next step
+	}
+	if err := removeContent(parent, name, location); err != nil {
+		return err
 	}
 	return parent.Remove(name)
 }
 
-func removeContent(parent Entries, name string) error {
+func removeContent(parent Entries, name, location string) error {
 	folder, err := parent.OpenFolder(name)
 	if err != nil {
 		return err
@@ -37,7 +43,7 @@ func removeContent(parent Entries, name string) error {
 		return err
 	}
 	for _, entry := range entries {
-		if err := removeAll(folder, entry.Name()); err != nil {
+		if err := removeAll(folder, entry.Name(), below(location, entry.Name())); err != nil {
 			return err
 		}
 	}
@@ -51,4 +57,27 @@ func readFolder(folder Folder) ([]fs.DirEntry, error) {
 	}
 	defer file.Close()
 	return file.ReadDir(-1)
+}
+
+// below is [filepath.Join] without the cleaning, which is wrong where ".." follows a link.
+func below(dir, entry string) string {
+	return dir + string(filepath.Separator) + filepath.FromSlash(entry)
+}
+
+// walk visits all that can be seen at and below top. It enters no other mount.
+func walk(top string, visit func(path string, info fs.FileInfo)) {
+	_ = filepath.WalkDir(top, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return nil
+		}
+		info, err := entry.Info()
+		if err != nil {
+			return nil
+		}
+		visit(path, info)
+		if info.IsDir() && isMountPoint(path, info) {
+			return filepath.SkipDir
+		}
+		return nil
+	})
 }

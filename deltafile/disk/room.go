@@ -1,9 +1,6 @@
 package disk
 
-import (
-	"io/fs"
-	"path/filepath"
-)
+import "io/fs"
 
 // Space is how much room something needs.
 type Space struct {
@@ -12,51 +9,64 @@ type Space struct {
 	Allocated int64
 }
 
-// A medium is what is known of the file system that holds some path.
-type medium struct {
-	free     int64 // -1 if unknown
-	hasHoles bool
+// A Room keeps account of what is to be written to a medium, against what was free
+// there at the start. A dry run and a real one keep the same account, and so agree.
+type Room struct {
+	medium  Medium
+	used    int64
+	entries int64
 }
 
-var unknownMedium = medium{free: -1}
-
-// checkRoom returns a [RoomError] unless need fits into the folder dir, once
-// whatever a killed run left at the path leftovers has been removed.
-func checkRoom(dir, leftovers string, need Space) error {
-	m := mediumAt(dir)
-	size := need.Size
-	if m.hasHoles {
-		size = min(size, need.Allocated)
-	}
-	if m.free < 0 || size <= m.free {
-		return nil
-	}
-	available := m.free + spaceTaken(leftovers)
-	if size <= available {
-		return nil
-	}
-	return &RoomError{Needed: size, Available: available}
-}
-
-// spaceTaken returns the space that the files at and below path take.
-func spaceTaken(path string) (total int64) {
-	walk(path, func(info fs.FileInfo) {
-		if info.Mode().IsRegular() {
-			total += allocated(info)
+// newRoom counts as free whatever a killed run left at the path leftovers.
+func newRoom(medium Medium, leftovers string) *Room {
+	r := &Room{medium: medium}
+	walk(leftovers, func(_ string, info fs.FileInfo) {
+		if medium.free >= 0 {
+			r.medium.free += allocated(info)
+		}
+		if medium.freeEntries >= 0 {
+			r.medium.freeEntries++
 		}
 	})
-	return total
+	return r
 }
 
-// walk visits all that can be seen at and below path.
-func walk(path string, visit func(fs.FileInfo)) {
-	_ = filepath.WalkDir(path, func(_ string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return nil
-		}
-		if info, err := entry.Info(); err == nil {
-			visit(info)
-		}
-		return nil
-	})
+// AddFolder counts a new folder.
+func (r *Room) AddFolder() {
+	r.entries++
+	r.used += r.medium.folderSize
+}
+
+// AddEntry counts a new file or link, without any content.
+func (r *Room) AddEntry() { r.entries++ }
+
+// AddContent counts the next bytes of a file, which lie at offset in it.
+func (r *Room) AddContent(p []byte, offset int64) {
+	r.used += r.roundUp(offset+int64(len(p))) - r.roundUp(offset)
+	for !r.medium.lacksHoles && len(p) > 0 {
+		data, hole := findHole(p, offset)
+		r.used -= int64(hole)
+		offset += int64(data + hole)
+		p = p[data+hole:]
+	}
+}
+
+func (r *Room) roundUp(size int64) int64 {
+	block := r.medium.blockSize
+	return (size + block - 1) / block * block
+}
+
+// Check returns a [RoomError] unless all that has been counted fits, and more besides.
+func (r *Room) Check(more Space) error {
+	needed := r.used + min(more.Size, more.Allocated)
+	if r.medium.lacksHoles {
+		needed = r.used + more.Size
+	}
+	if free := r.medium.free; free >= 0 && needed > free {
+		return &RoomError{Needed: needed, Available: free}
+	}
+	if free := r.medium.freeEntries; free >= 0 && r.entries > free {
+		return &RoomError{Needed: r.entries, Available: free, OfEntries: true}
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"io/fs"
 	"os"
 
 	"golang.org/x/sys/unix"
@@ -16,13 +17,39 @@ func deviceSize(device *os.File) (int64, error) {
 	return int64(size) * int64(count), err
 }
 
-func mediumAt(path string) medium {
+func mediumAt(path string) Medium {
 	var s unix.Statfs_t
 	if unix.Statfs(path, &s) != nil {
 		return unknownMedium
 	}
-	return medium{
-		free:     int64(s.Bavail) * int64(s.Bsize),
-		hasHoles: unix.ByteSliceToString(s.Fstypename[:]) == "apfs",
+	m := unknownMedium
+	m.isReadOnly = s.Flags&unix.MNT_RDONLY != 0
+	m.free = int64(s.Bavail) * int64(s.Bsize)
+	kind := unix.ByteSliceToString(s.Fstypename[:])
+	m.lacksHoles = kind != "apfs"
+	switch kind {
+	case "msdos":
+		m.markAsFAT()
+		m.largestFile = largestFATFile
+	case "exfat":
+		m.markAsFAT()
+	case "ntfs":
+		m.InventsModes = true
 	}
+	m.isFAT = false // macOS stands in for the links and the names that FAT lacks
+	return m
+}
+
+func protectionAt(path string) protection {
+	const frozen = unix.UF_IMMUTABLE | unix.UF_APPEND | unix.SF_IMMUTABLE | unix.SF_APPEND
+	var s unix.Stat_t
+	return protection{isFrozen: unix.Lstat(path, &s) == nil && s.Flags&frozen != 0}
+}
+
+// overlaps reports whether written is the device that input is, or lies on.
+func overlaps(written, input fs.FileInfo) bool {
+	if sameDevice(written, input) {
+		return true
+	}
+	return isDevice(written) && !isDevice(input) && stat(input).Dev == stat(written).Rdev
 }

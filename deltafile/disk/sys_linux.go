@@ -2,8 +2,10 @@ package disk
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
@@ -11,8 +13,16 @@ import (
 // exclusive makes the opening of a block device fail while it is mounted.
 const exclusive = unix.O_EXCL
 
-// canSyncMedium says that one call can stand for the syncing of many files.
-const canSyncMedium = true
+// canSyncMedium says that one call can stand for the syncing of many files. Before
+// Linux 5.8, that call does not report a failed write.
+var canSyncMedium = sync.OnceValue(func() bool {
+	var system unix.Utsname
+	var major, minor int
+	if unix.Uname(&system) == nil {
+		_, _ = fmt.Sscanf(unix.ByteSliceToString(system.Release[:]), "%d.%d", &major, &minor)
+	}
+	return major > 5 || major == 5 && minor >= 8
+})
 
 func syncMedium(file *os.File) error { return unix.Syncfs(int(file.Fd())) }
 
@@ -31,21 +41,6 @@ func deviceSize(device *os.File) (int64, error) {
 	}
 	_, err = device.Seek(position, io.SeekStart)
 	return size, err
-}
-
-func mediumAt(path string) medium {
-	var s unix.Statfs_t
-	if unix.Statfs(path, &s) != nil || s.Blocks == 0 {
-		return unknownMedium
-	}
-	freeBlocks := s.Bavail
-	if os.Geteuid() == 0 {
-		freeBlocks = s.Bfree
-	}
-	return medium{
-		free:     int64(freeBlocks) * int64(s.Bsize),
-		hasHoles: s.Type != unix.MSDOS_SUPER_MAGIC && s.Type != unix.EXFAT_SUPER_MAGIC,
-	}
 }
 
 func exchange(a, b string) error      { return renameWith(a, b, unix.RENAME_EXCHANGE) }

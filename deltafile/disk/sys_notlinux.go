@@ -7,11 +7,9 @@ import (
 	"os"
 )
 
-const (
-	exclusive     = 0
-	canSyncMedium = false
-)
+const exclusive = 0
 
+func canSyncMedium() bool                   { return false }
 func syncMedium(*os.File) error             { return errors.ErrUnsupported }
 func startWriteback(*os.File, int64, int64) {}
 func exchange(a, b string) error            { return errors.ErrUnsupported }

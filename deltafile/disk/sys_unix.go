@@ -19,22 +19,21 @@ const noWait = unix.O_NONBLOCK
 // canSyncFolders says that a folder's names have to be synced, and can be.
 const canSyncFolders = true
 
-// lock takes an exclusive lock on a file or folder until unlock is called or the
-// process dies. Where the medium has no locks it succeeds.
-func lock(path string) (unlock func(), err error) {
-	file, err := os.OpenFile(path, os.O_RDONLY|noWait, 0)
+func tryLock(file *os.File, _ string) (unlock func(), err error) {
+	// The lock belongs to all copies of a descriptor, and lasts while one is open.
+	holder, err := unix.FcntlInt(file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
 	if err != nil {
 		return nil, err
 	}
-	err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
-	// The holder before us may have removed or replaced what we opened.
-	opened, _ := file.Stat()
-	named, _ := os.Stat(path)
-	if errors.Is(err, unix.EWOULDBLOCK) || !os.SameFile(opened, named) {
-		file.Close()
+	err = unix.Flock(holder, unix.LOCK_EX|unix.LOCK_NB)
+	if err == nil {
+		return func() { unix.Close(holder) }, nil
+	}
+	unix.Close(holder)
+	if err == unix.EWOULDBLOCK || err == unix.EACCES { // the second is SMB's way to say it
 		return nil, ErrBusy
 	}
-	return func() { file.Close() }, nil
+	return nil, errNoLocks
 }
 
 func stat(info fs.FileInfo) *syscall.Stat_t { return info.Sys().(*syscall.Stat_t) }
@@ -42,26 +41,9 @@ func stat(info fs.FileInfo) *syscall.Stat_t { return info.Sys().(*syscall.Stat_t
 // allocated returns the space that a file takes.
 func allocated(info fs.FileInfo) int64 { return stat(info).Blocks * 512 }
 
-// sameFile reports whether a and b are one file, or two names of one block device.
-func sameFile(a, b fs.FileInfo) bool {
-	if isDevice(a) && isDevice(b) {
-		return stat(a).Rdev == stat(b).Rdev
-	}
-	return os.SameFile(a, b)
-}
-
-func hasOtherNames(info fs.FileInfo) bool { return stat(info).Nlink > 1 }
-
-func sameMedium(a, b fs.FileInfo) bool { return stat(a).Dev == stat(b).Dev }
-
-// liesOn reports whether file is stored on the block device.
-func liesOn(file, device fs.FileInfo) bool {
-	return file.Mode().IsRegular() && stat(file).Dev == stat(device).Rdev
-}
-
-// keepOwner gives file the owner of the one that it replaces, if that is allowed.
-func keepOwner(file *os.File, replaced fs.FileInfo) {
-	_ = file.Chown(int(stat(replaced).Uid), int(stat(replaced).Gid))
+// sameDevice reports whether a and b are names of one block or character device.
+func sameDevice(a, b fs.FileInfo) bool {
+	return a.Mode()&fs.ModeDevice != 0 && a.Mode().Type() == b.Mode().Type() && stat(a).Rdev == stat(b).Rdev
 }
 
 // holeAt returns how many bytes from offset are known to be a hole.

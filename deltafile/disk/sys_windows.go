@@ -18,9 +18,8 @@ const (
 	canSyncFolders = false
 )
 
-// lock takes an exclusive lock on a file or folder until unlock is called or the
-// process dies. It is a named object, since an open handle would block renaming.
-func lock(path string) (unlock func(), err error) {
+// tryLock locks a named object, since an open handle would block renaming.
+func tryLock(_ *os.File, path string) (unlock func(), err error) {
 	path, err = filepath.EvalSymlinks(path)
 	if err != nil {
 		return nil, err
@@ -38,16 +37,18 @@ func lock(path string) (unlock func(), err error) {
 	return func() { windows.CloseHandle(handle) }, nil
 }
 
-func allocated(info fs.FileInfo) int64     { return info.Size() }
-func sameFile(a, b fs.FileInfo) bool       { return os.SameFile(a, b) }
-func hasOtherNames(fs.FileInfo) bool       { return false }
-func sameMedium(a, b fs.FileInfo) bool     { return true }
-func liesOn(file, device fs.FileInfo) bool { return false }
-func holeAt(*os.File, int64) int64         { return 0 }
-func deviceSize(*os.File) (int64, error)   { return 0, errors.ErrUnsupported }
+func allocated(info fs.FileInfo) int64   { return info.Size() }
+func sameDevice(a, b fs.FileInfo) bool   { return false }
+func overlaps(a, b fs.FileInfo) bool     { return false }
+func holeAt(*os.File, int64) int64       { return 0 }
+func deviceSize(*os.File) (int64, error) { return 0, errors.ErrUnsupported }
 
-// keepOwner does nothing: a new file inherits its rights from its folder.
-func keepOwner(*os.File, fs.FileInfo) {}
+// Windows' answer to a change is not foreseen.
+
+func checkWritable(string) error                      { return nil }
+func checkRemovable(_ string, _, _ fs.FileInfo) error { return nil }
+func checkModeChange(string, fs.FileInfo) error       { return nil }
+func isMountPoint(string, fs.FileInfo) bool           { return false }
 
 func setTime(path string, t time.Time) error {
 	if info, err := os.Lstat(path); err != nil || info.Mode().Type() == fs.ModeSymlink {
@@ -63,14 +64,14 @@ func (s *subfolder) setTime(name string, t time.Time) error {
 	return s.Chtimes(name, time.Time{}, t)
 }
 
-func mediumAt(path string) medium {
-	name, err := windows.UTF16PtrFromString(path)
-	if err != nil {
-		return unknownMedium
-	}
+func mediumAt(path string) Medium {
+	m := unknownMedium
+	m.InventsModes = true
+	m.lacksHoles = true
 	var available uint64
-	if windows.GetDiskFreeSpaceEx(name, &available, nil, nil) != nil {
-		return unknownMedium
+	name, err := windows.UTF16PtrFromString(path)
+	if err == nil && windows.GetDiskFreeSpaceEx(name, &available, nil, nil) == nil {
+		m.free = int64(available)
 	}
-	return medium{free: int64(available)}
+	return m
 }

@@ -1,12 +1,14 @@
 package disk
 
 import (
+	"crypto/rand"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 const tempSuffix = ".rd-tmp"
@@ -22,76 +24,77 @@ func tempPath(target string) string {
 	return dir + "." + base + tempSuffix
 }
 
+// uniqueTempPath returns a name that no other run will rename, for a medium without locks.
+func uniqueTempPath(target string) string { return tempPath(target) + "-" + rand.Text() }
+
 func (o *Output) createTemp() error {
+	err := o.createLockedTemp()
+	if !errors.Is(err, errNoLocks) {
+		return err
+	}
+	if err := o.clearUnlockedTemps(); err != nil {
+		return err
+	}
+	o.temp = uniqueTempPath(o.target)
+	return o.makeTemp()
+}
+
+func (o *Output) createLockedTemp() error {
 	if err := o.job.clearStale(o.temp); err != nil {
 		return err
 	}
-	if o.opts.Folder {
-		return o.createTempFolder()
-	}
-	return o.createTempFile()
-}
-
-// isPrivateAtFirst reports whether the output gets its mode later. Until then,
-// nobody else may read it.
-func (o *Output) isPrivateAtFirst() bool { return !o.opts.ModTime.IsZero() || o.existing != nil }
-
-func (o *Output) createTempFolder() error {
-	mode := fs.FileMode(0o777)
-	if o.isPrivateAtFirst() {
-		mode = 0o700
-	}
-	if err := o.job.fs().Mkdir(o.temp, mode); err != nil {
+	if err := o.makeTemp(); err != nil {
 		return err
 	}
-	unlock, err := lock(o.temp)
+	// Network file systems lock only through a descriptor that can write.
+	unlock, err := lock(o.handle(), o.temp)
 	if err != nil {
+		o.closeFiles()
+		return err
+	}
+	o.unlock = unlock
+	if !stillHasName(o.made, o.temp) { // another run took it for stale before we had the lock
+		o.closeFiles()
+		unlock()
+		return ErrBusy
+	}
+	return nil
+}
+
+// makeTemp makes and opens the temporary file or folder.
+func (o *Output) makeTemp() (err error) {
+	if o.opts.Folder {
+		err = o.makeTempFolder()
+	} else {
+		err = o.makeTempFile()
+	}
+	if err != nil {
+		return err
+	}
+	o.made, err = o.handle().Stat()
+	return err
+}
+
+func (o *Output) makeTempFile() error {
+	file, err := o.job.fs().OpenFile(o.temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, o.rights.permAtCreation(false))
+	if err != nil {
+		return err
+	}
+	o.writer = &fileWriter{file: file, name: o.Name(), leavesHoles: o.opts.Holes && !o.medium.lacksHoles}
+	return nil
+}
+
+func (o *Output) makeTempFolder() error {
+	if err := o.job.fs().Mkdir(o.temp, o.rights.permAtCreation(true)|ownerAll); err != nil {
 		return err
 	}
 	dir, err := openDir(o.job.fs(), o.temp, o.temp, o.Name())
 	if err != nil {
 		_ = o.job.fs().Remove(o.temp) // failing that, the next run clears it
-		unlock()
 		return err
 	}
 	o.dir = dir
-	o.unlock = unlock
 	return nil
-}
-
-func (o *Output) createTempFile() error {
-	mode := fs.FileMode(0o666)
-	if o.isPrivateAtFirst() {
-		mode = 0o600
-	}
-	file, err := o.job.fs().OpenFile(o.temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return err
-	}
-	unlock, err := lockCreated(file, o.temp)
-	if err != nil {
-		file.Close()
-		return err
-	}
-	o.writer = &fileWriter{file: file, name: o.Name(), leavesHoles: o.opts.Holes}
-	o.unlock = unlock
-	return nil
-}
-
-// lockCreated locks a file just created at path, unless another run has taken
-// it for stale and put its own there.
-func lockCreated(file File, path string) (unlock func(), err error) {
-	unlock, err = lock(path)
-	if err != nil {
-		return nil, err
-	}
-	created, _ := file.Stat()
-	locked, _ := os.Lstat(path)
-	if !os.SameFile(created, locked) {
-		unlock()
-		return nil, ErrBusy
-	}
-	return unlock, nil
 }
 
 // clearStale removes what a dead run left at temp.
@@ -100,14 +103,57 @@ func (j *Job) clearStale(temp string) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	if err == nil && info.Mode().Type() != fs.ModeSymlink {
-		unlock, err := lock(temp)
-		if errors.Is(err, ErrBusy) {
+	if err != nil {
+		return err
+	}
+	if file := j.openForLocking(temp, info); file != nil {
+		unlock, err := lock(file, temp)
+		file.Close()
+		if err != nil {
 			return err
 		}
-		if err == nil {
-			defer unlock()
+		defer unlock()
+	}
+	if !stillHasName(info, temp) { // its run has ended while we waited
+		return j.clearStale(temp)
+	}
+	return j.removeAll(temp)
+}
+
+// openForLocking returns nil for what no run of this user can be writing.
+func (j *Job) openForLocking(path string, info fs.FileInfo) File {
+	if !info.Mode().IsRegular() && !info.IsDir() {
+		return nil
+	}
+	for _, access := range []int{os.O_WRONLY, os.O_RDONLY} {
+		if file, err := j.fs().OpenFile(path, access|noWait, 0); err == nil {
+			return file
 		}
 	}
-	return removeAll(j.fs(), temp)
+	return nil
 }
+
+// clearUnlockedTemps removes the output's temporary files, of dead and live runs
+// alike. Each is renamed first, so that a live run fails, and never gives its name
+// to a folder that is half removed.
+func (o *Output) clearUnlockedTemps() error {
+	dir, standard := filepath.Split(tempPath(o.target))
+	siblings, _ := os.ReadDir(dir) // a folder that cannot be listed keeps its leftovers
+	for _, sibling := range siblings {
+		path := dir + sibling.Name()
+		isTemp := sibling.Name() == standard || strings.HasPrefix(sibling.Name(), standard+"-")
+		if !isTemp || o.job.holdsInput(path, nil) {
+			continue
+		}
+		aside := uniqueTempPath(o.target)
+		if o.job.fs().Rename(path, aside) != nil { // it is gone, or not ours to remove
+			continue
+		}
+		if err := o.job.removeAll(aside); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *Job) removeAll(path string) error { return removeAll(j.fs(), path, path) }

@@ -1,8 +1,6 @@
 package disk
 
 import (
-	"io/fs"
-
 	"rd/format"
 	"rd/format/sums"
 )
@@ -75,11 +73,6 @@ func (w *fileWriter) extend() error {
 		return nil
 	}
 	return format.Cannot("write", w.name, w.file.Truncate(w.end))
-}
-
-// setMode sets the permission bits, if the medium can hold them.
-func (w *fileWriter) setMode(mode fs.FileMode) error {
-	return format.Cannot("set the mode of", w.name, ifSupported(w.file.Chmod(mode)))
 }
 
 // sync makes the content durable, if the file is of a kind that keeps any.

@@ -90,6 +90,8 @@ func (r *Recording) add(step Step) {
 	switch step.Op {
 	case Create, Mkdir, Symlink:
 		r.create(name, step)
+	case Link:
+		r.link(name, r.live.find(r.relative(step.Target)))
 	case Remove:
 		r.remove(name)
 	case Rename, Exchange:
@@ -133,6 +135,10 @@ func (r *Recording) create(name string, step Step) {
 	number := len(r.live)
 	r.live[number] = &inode{Entry: entry, children: map[string]int{}}
 	r.initial[number] = &inode{Entry: entry, children: map[string]int{}}
+	r.link(name, number)
+}
+
+func (r *Recording) link(name string, number int) {
 	parent := r.live.find(path.Dir(name))
 	r.change(change{inode: parent, isOfName: true, apply: func(m medium) { m[parent].link(path.Base(name), number) }})
 }

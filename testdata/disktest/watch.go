@@ -19,6 +19,7 @@ const (
 	Create     Op = "create"
 	Mkdir      Op = "mkdir"
 	Symlink    Op = "symlink"
+	Link       Op = "link"
 	Remove     Op = "remove"
 	Rename     Op = "rename"
 	Exchange   Op = "exchange"
@@ -119,6 +120,11 @@ func (w watchedEntries) Mkdir(name string, perm fs.FileMode) error {
 func (w watchedEntries) Symlink(target, name string) error {
 	step := Step{Op: Symlink, Path: w.path(name), Target: target}
 	return w.watch(step, func() error { return w.Entries.Symlink(target, name) })
+}
+
+func (w watchedEntries) Link(existing, name string) error {
+	step := Step{Op: Link, Path: w.path(name), Target: w.path(existing)}
+	return w.watch(step, func() error { return w.Entries.Link(existing, name) })
 }
 
 func (w watchedEntries) Remove(name string) error {

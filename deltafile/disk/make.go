@@ -1,0 +1,94 @@
+package disk
+
+import (
+	"os"
+
+	"rd/format"
+)
+
+// The methods that make an entry report whether it has all the rights that it was
+// to get, beyond its mode. The name must be free.
+
+// Mkdir makes a folder.
+func (d *Dir) Mkdir(entry string, rights Rights) (whole bool, err error) {
+	if err := d.folder.Mkdir(entry, rights.permAtCreation(true)); err != nil {
+		return false, d.cannot("create", entry, err)
+	}
+	err = withOpen(d.folder, entry, func(folder File) (err error) {
+		whole, err = rights.give(folder)
+		return err
+	})
+	return whole, d.cannot("set the mode of", entry, err)
+}
+
+// MkdirLike makes a private folder whose entries inherit what they would in the
+// folder with the given attributes.
+func (d *Dir) MkdirLike(entry string, model *Attributes) (whole bool, err error) {
+	if err := d.folder.Mkdir(entry, ownerAll); err != nil {
+		return false, d.cannot("create", entry, err)
+	}
+	err = withOpen(d.folder, entry, func(folder File) error {
+		whole = model.passOnLike(folder.system())
+		return nil
+	})
+	return whole, d.cannot("create", entry, err)
+}
+
+// Symlink makes a symbolic link, to which only an owner can be given.
+func (d *Dir) Symlink(target, entry string, rights Rights) (whole bool, err error) {
+	if err := d.folder.Symlink(target, entry); err != nil {
+		return false, d.cannot("create", entry, err)
+	}
+	owner := rights.linkOwner()
+	return owner == nil || d.folder.Lchown(entry, owner.user, owner.group) == nil, nil
+}
+
+// Link gives an existing file one more name.
+func (d *Dir) Link(existing, entry string) error {
+	return d.cannot("create", entry, d.folder.Link(existing, entry))
+}
+
+// A NewFile is a file being made in a [Dir]. Pages of zeros become holes, where the medium has them.
+type NewFile struct {
+	writer fileWriter
+	rights Rights
+}
+
+// Create starts a file.
+func (d *Dir) Create(entry string, rights Rights) (*NewFile, error) {
+	file, err := d.folder.OpenFile(entry, os.O_WRONLY|os.O_CREATE|os.O_EXCL, rights.permAtCreation(false))
+	if err != nil {
+		return nil, d.cannot("create", entry, err)
+	}
+	writer := fileWriter{file: file, name: d.Path(entry), leavesHoles: !d.medium.lacksHoles}
+	return &NewFile{writer: writer, rights: rights}, nil
+}
+
+func (f *NewFile) Write(p []byte) (int, error) { return f.writer.Write(p) }
+
+// Finish gives the file its rights and closes it. It is durable after [Dir.SyncAll].
+func (f *NewFile) Finish() (whole bool, err error) {
+	whole, err = f.complete()
+	if err != nil {
+		f.Abandon()
+		return false, err
+	}
+	return whole, f.writer.close()
+}
+
+func (f *NewFile) complete() (whole bool, err error) {
+	if err := f.writer.extend(); err != nil {
+		return false, err
+	}
+	whole, err = f.rights.give(f.writer.file)
+	if err != nil {
+		return false, format.Cannot("set the mode of", f.writer.name, err)
+	}
+	if canSyncMedium() {
+		return whole, nil
+	}
+	return whole, f.writer.sync()
+}
+
+// Abandon closes a file that will not be finished.
+func (f *NewFile) Abandon() { f.writer.file.Close() }

@@ -1,0 +1,60 @@
+package disk
+
+import (
+	"strings"
+	"syscall"
+	"unicode/utf8"
+
+	"rd/format/tree"
+)
+
+// A Medium is what is known of the file system that holds some path.
+type Medium struct {
+	// InventsModes says that it keeps no permission bits, and shows made-up ones.
+	InventsModes bool
+	// IgnoresCase says that it is known to take names that differ in letter case for one.
+	IgnoresCase bool
+
+	isFAT       bool // or exFAT: no links, and fewer names
+	isReadOnly  bool
+	lacksHoles  bool
+	free        int64 // -1 if unknown
+	freeEntries int64 // -1 if unknown or unlimited
+	blockSize   int64
+	folderSize  int64 // that an empty folder takes
+	longestName int   // in bytes; 0 if unknown
+	largestFile int64 // 0 if unknown
+}
+
+var unknownMedium = Medium{free: -1, freeEntries: -1, blockSize: 1}
+
+const largestFATFile = 1<<32 - 1
+
+func (m *Medium) markAsFAT() {
+	m.isFAT = true
+	m.InventsModes = true
+	m.IgnoresCase = true
+	m.lacksHoles = true
+	m.longestName = 0 // it counts characters
+}
+
+// Refusal returns the answer that the medium is known to give to the making of an
+// entry with the given name, or nil.
+func (m Medium) Refusal(name string, kind tree.Kind, size int64) error {
+	switch {
+	case m.longestName > 0 && len(name) > m.longestName:
+		return syscall.ENAMETOOLONG
+	case m.largestFile > 0 && size > m.largestFile:
+		return syscall.EFBIG
+	case m.isFAT && kind == tree.Link:
+		return syscall.ENOTSUP
+	case m.isFAT && !isFATName(name):
+		return syscall.EINVAL
+	}
+	return nil
+}
+
+func isFATName(name string) bool {
+	isForbidden := func(r rune) bool { return r < ' ' || strings.ContainsRune(`"*:<>?\|`, r) }
+	return utf8.ValidString(name) && !strings.ContainsFunc(name, isForbidden)
+}

@@ -1,0 +1,124 @@
+package disk
+
+import (
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/moby/sys/mountinfo"
+	"golang.org/x/sys/unix"
+)
+
+// The types of file system that package unix has no name for.
+const (
+	ntfsMagic  = 0x5346544e
+	ntfs3Magic = 0x7366746e
+)
+
+func mediumAt(path string) Medium {
+	var s unix.Statfs_t
+	if unix.Statfs(path, &s) != nil {
+		return unknownMedium
+	}
+	m := unknownMedium
+	m.isReadOnly = s.Flags&unix.ST_RDONLY != 0
+	m.longestName = int(s.Namelen)
+	m.setRoom(&s)
+	switch uint32(s.Type) {
+	case unix.TMPFS_MAGIC:
+		m.folderSize = 0
+	case unix.MSDOS_SUPER_MAGIC:
+		m.markAsFAT()
+		m.largestFile = largestFATFile
+	case unix.EXFAT_SUPER_MAGIC:
+		m.markAsFAT()
+	case ntfsMagic, ntfs3Magic:
+		m.markAsNTFS()
+	case unix.FUSE_SUPER_MAGIC:
+		m.lookBehindFUSE(path)
+	}
+	return m
+}
+
+func (m *Medium) setRoom(s *unix.Statfs_t) {
+	if s.Blocks == 0 {
+		return
+	}
+	freeBlocks := s.Bavail
+	if os.Geteuid() == 0 {
+		freeBlocks = s.Bfree
+	}
+	m.free = int64(freeBlocks) * int64(s.Frsize)
+	m.blockSize = max(int64(s.Frsize), 1)
+	switch uint32(s.Type) {
+	case unix.EXT4_SUPER_MAGIC, unix.TMPFS_MAGIC:
+		m.folderSize = m.blockSize
+		if s.Files > 0 {
+			m.freeEntries = int64(s.Ffree)
+		}
+	case unix.MSDOS_SUPER_MAGIC, unix.EXFAT_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.FUSE_SUPER_MAGIC:
+	default: // its blocks may be units of transfer, and small files may share one
+		m.blockSize = 1
+	}
+}
+
+func (m *Medium) markAsNTFS() {
+	m.InventsModes = true
+	m.longestName = 0 // it counts characters
+}
+
+// lookBehindFUSE knows the two drivers that mount a disk without naming its type.
+func (m *Medium) lookBehindFUSE(path string) {
+	m.longestName = 0
+	if mountTypeAt(path) != "fuseblk" {
+		m.blockSize = 1
+		return
+	}
+	if _, err := unix.Getxattr(path, "system.ntfs_attrib", nil); err == nil {
+		m.markAsNTFS()
+	} else {
+		m.markAsFAT()
+	}
+}
+
+func mountTypeAt(path string) string {
+	var s unix.Stat_t
+	if unix.Stat(path, &s) != nil {
+		return ""
+	}
+	mounts, _ := mountinfo.GetMounts(nil)
+	for _, mount := range mounts {
+		if unix.Mkdev(uint32(mount.Major), uint32(mount.Minor)) == uint64(s.Dev) {
+			return mount.FSType
+		}
+	}
+	return ""
+}
+
+func protectionAt(path string) protection {
+	var s unix.Statx_t
+	err := unix.Statx(unix.AT_FDCWD, path, unix.AT_SYMLINK_NOFOLLOW, 0, &s)
+	p := protection{
+		isFrozen:    s.Attributes&(unix.STATX_ATTR_IMMUTABLE|unix.STATX_ATTR_APPEND) != 0,
+		isMountRoot: s.Attributes&unix.STATX_ATTR_MOUNT_ROOT != 0,
+	}
+	if err != nil || s.Attributes_mask&unix.STATX_ATTR_MOUNT_ROOT == 0 { // before Linux 5.8
+		p.isMountRoot = isListedAsMount(path)
+	}
+	return p
+}
+
+var mountPoints = sync.OnceValue(func() map[string]bool {
+	points := map[string]bool{}
+	mounts, _ := mountinfo.GetMounts(nil)
+	for _, mount := range mounts {
+		points[mount.Mountpoint] = true
+	}
+	return points
+})
+
+func isListedAsMount(path string) bool {
+	dir, base := filepath.Split(path)
+	dir, err := resolveFolder(dir)
+	return err == nil && mountPoints()[filepath.Join(dir, base)]
+}
