@@ -14,21 +14,10 @@ import (
 	"rd/format/carrier"
 )
 
-// An advisedError says what to do next, where its kind alone cannot.
-type advisedError struct {
-	error
-	advice string
-}
-
-func (e advisedError) Unwrap() error { return e.error }
-
 // advise returns what to do about an error, or "".
 func (c *command) advise(err error) string {
 	if _, ok := errors.AsType[interruption](err); ok {
 		return "Run the same command again to finish the job."
-	}
-	if advised, ok := errors.AsType[advisedError](err); ok {
-		return advised.advice
 	}
 	if shape, ok := errors.AsType[*disk.ShapeError](err); ok {
 		return fmt.Sprintf("Name %s here. Both versions must be files, or both folders.", shapeName(shape.WantFolder))
@@ -38,6 +27,10 @@ func (c *command) advise(err error) string {
 		return c.usageHint()
 	case errors.Is(err, format.ErrWrongKind) && c.verb != "info":
 		return c.adviseOnWrongKind(err)
+	case errors.Is(err, format.ErrWrongOld) && generalAdvice(err) == "":
+		return adviseOnWrongOld(c.signed)
+	case errors.Is(err, fs.ErrPermission) && c.verb == "patch" && !isInterrupted(err):
+		return "Check its permissions, or run rd as its owner or as root."
 	}
 	return generalAdvice(err)
 }
@@ -70,11 +63,14 @@ func (c *command) adviseOnWrongKind(err error) string {
 
 // generalAdvice is that which does not depend on the command line.
 func generalAdvice(err error) string {
-	if _, ok := errors.AsType[*update.InterruptedError](err); ok {
+	if isInterrupted(err) {
 		return "The update has begun: put that right, then run the same command again to finish it."
 	}
 	if _, ok := errors.AsType[*update.NameError](err); ok {
 		return "Use a medium with another file system, or make the delta without that entry."
+	}
+	if _, ok := errors.AsType[*disk.FolderExistsError](err); ok {
+		return "Choose another name. To update a folder and keep your own files in it, name it as OLD with --in-place."
 	}
 	if _, ok := errors.AsType[*disk.RoomError](err); ok {
 		return makeRoom
@@ -88,6 +84,11 @@ func generalAdvice(err error) string {
 		return "Put that right, and run the command again."
 	}
 	return ""
+}
+
+func isInterrupted(err error) bool {
+	_, ok := errors.AsType[*update.InterruptedError](err)
+	return ok
 }
 
 const makeRoom = "Free some space, or write to another medium."
@@ -108,6 +109,8 @@ var adviceByCause = []struct {
 	{format.ErrChanged, "Stop whatever is writing to it, and run the command again."},
 
 	{update.ErrInTheWay, "Move it away and run the command again."},
+	{update.ErrNotDeleted, "An update was skipped: apply that first. If it was not, move the entry away."},
+	{update.ErrSlotInUse, "Empty it, or name a new folder in it. To update what it holds, name it as OLD with --in-place."},
 	{update.ErrUnfinished, "Finish it first: run the same rd patch --in-place again. " +
 		"To give it up, remove " + update.WorkFolder + " from the folder and sign what is there."},
 	{update.ErrNotSeekable, "Patch reads OLD in any order: save it to a file first."},
@@ -117,6 +120,12 @@ var adviceByCause = []struct {
 	{disk.ErrDevice, "Use -f to write over it."},
 	{disk.ErrIsInput, "Choose another name for the output."},
 	{disk.ErrIsOutput, "Choose another name for one of them."},
+	{disk.ErrHoldsInput, "Move the input out of it, or choose another name for the output."},
+	{disk.ErrHoldsWorkingDir, "Choose another name for the output, or run rd from elsewhere."},
+	{disk.ErrMountPoint, "Unmount it, or leave it out with --exclude and update it on its own."},
+	{disk.ErrImmutable, "Lift that first, with chattr or chflags."},
+	{disk.ErrNotOwner, "Run rd as its owner or as root, or add --keep-modes."},
+	{syscall.EROFS, "Mount it for writing."},
 	{disk.ErrBusy, "Wait for that run to end."},
 
 	{syscall.ENOSPC, "The disk is full: free some space, or write to another medium."},

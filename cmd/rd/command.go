@@ -11,6 +11,7 @@ import (
 
 	"rd/deltafile/disk"
 	"rd/format"
+	"rd/sigfile"
 )
 
 // A command is one run of rd.
@@ -20,6 +21,7 @@ type command struct {
 	names   []string // of the files, with "-" for those left out
 	asRdiff bool     // started under the name rdiff
 	started time.Time
+	signed  sigfile.File // the version that a delta which has failed needs
 
 	files   disk.Job
 	console *console
@@ -33,7 +35,7 @@ func newCommand(program string, stdin, stdout, stderr *os.File) *command {
 	}
 	c.files.Stdin = stdin
 	c.files.Stdout = stdout
-	c.files.Warn = func(warning error) { c.note(describeError(warning)) }
+	c.files.Warn = c.warn
 	return c
 }
 
@@ -62,22 +64,28 @@ func (c *command) dispatch(ctx context.Context, args []string) error {
 	return app.RunContext(ctx, args)
 }
 
-// takeNames sets the names of the files, of which the first few are inputs. If
-// required is not empty, it says what the first name is, which cannot be left out.
-func (c *command) takeNames(names []string, required string, inputs, most int) error {
+// An arity says how many file names a verb takes.
+type arity struct {
+	first  string // what the first is, if it cannot be left out
+	inputs int    // come before the outputs
+	most   int
+}
+
+// takeNames sets the names of the files.
+func (c *command) takeNames(names []string, takes arity) error {
 	switch {
-	case len(names) == 0 && required != "":
-		return usagef("%s needs %s", c.verb, required)
-	case len(names) > most:
-		return usagef("%s takes at most %d file names", c.verb, most)
+	case len(names) == 0 && takes.first != "":
+		return usagef("%s needs %s", c.verb, takes.first)
+	case len(names) > takes.most:
+		return usagef("%s takes at most %d file names", c.verb, takes.most)
 	case slices.Contains(names, ""):
 		return usagef("a file name is empty")
 	}
 	c.names = names
-	for len(c.names) < most {
+	for len(c.names) < takes.most {
 		c.names = append(c.names, disk.Standard)
 	}
-	return c.checkStdin(c.names[:inputs])
+	return c.checkStdin(c.names[:takes.inputs])
 }
 
 // checkStdin refuses to read two inputs from stdin, or to wait at a terminal.

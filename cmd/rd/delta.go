@@ -5,18 +5,15 @@ import (
 	"fmt"
 
 	"rd/deltafile/create"
-	"rd/deltafile/disk"
+	"rd/format"
 	"rd/sigfile"
 )
 
 func (c *command) delta(ctx context.Context, names []string) error {
-	if err := c.takeNames(names, "a signature", 2, 3); err != nil {
+	if err := c.takeNames(names, arity{first: "a signature", inputs: 2, most: 3}); err != nil {
 		return err
 	}
 	sig, newVersion, delta := c.names[0], c.names[1], c.names[2]
-	if c.nextSignature == disk.Standard && delta == disk.Standard {
-		return usagef("only one output can be standard output")
-	}
 	if c.nextSignature == "" && c.signing != (sigfile.Options{}) && !c.asRdiff {
 		return usagef("-b, -S, -H and -R are chosen when the signature is made; here they apply only to --next-signature")
 	}
@@ -37,11 +34,19 @@ func (c *command) reportDelta(result *create.DeltaResult, name string) error {
 	stats.BytesRead = result.BytesRead
 	stats.BytesWritten = result.Output.Size
 	stats.RepairedBytes = result.Repaired
+	stats.setChanges(result.Changes)
 
 	summary := fmt.Sprintf("%s for %s, %s reused",
 		describeOutput(name, result.Output), humanSize(result.New.Size), percent(reused(result.Info)))
+	if result.New.Folder != nil {
+		summary += ", " + describeChanges(result.Changes)
+	}
 	if matchedPoorly(result) {
 		summary += "; almost nothing matched, and compressed or encrypted input is the usual cause"
+	}
+	c.noteMassDeletion(result.Info, result.Changes)
+	if c.wantsSummary() && result.Format == format.RD && result.Signature.FarVersion < format.LatestVersion {
+		c.note(describeOlderRd(result))
 	}
 	return c.report(stats, summary)
 }
@@ -50,4 +55,14 @@ func matchedPoorly(result *create.DeltaResult) bool {
 	const fewBlocks = 8 // below that, that nothing matched is no surprise
 	isLarge := result.Signature.Blocks > fewBlocks && result.Literal > fewBlocks*int64(result.BlockSize)
 	return isLarge && result.Copied < result.Literal/50
+}
+
+// describeOlderRd says what a newer rd on the far machine would allow.
+func describeOlderRd(result *create.DeltaResult) string {
+	gains := "keep the modes that were set there"
+	if result.New.Folder != nil {
+		gains += ", let files change that are excluded here, and notice a skipped update that only deletes"
+	}
+	return fmt.Sprintf("the delta is in format version %d, since %s does not come from a newer rd. One there would %s.",
+		result.Signature.FarVersion, result.SignatureName, gains)
 }

@@ -3,9 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"rd/deltafile/disk"
+	"rd/deltafile/update"
 	"rd/format"
 )
 
@@ -60,11 +62,38 @@ func (c *command) fail(err error) int {
 	for _, note := range c.console.takeHeld() {
 		c.console.say("rd: " + note)
 	}
-	c.console.say("rd: " + describeError(err))
-	if advice := c.advise(err); advice != "" {
-		c.console.say(advice)
+	causes := listCauses(err)
+	c.sayCauses(causes)
+	var given []string
+	for _, cause := range causes {
+		if advice := c.advise(cause); advice != "" && !slices.Contains(given, advice) {
+			c.console.say(advice)
+			given = append(given, advice)
+		}
 	}
 	return exitCode(err)
+}
+
+// listCauses returns the errors that err lists, or else err alone.
+func listCauses(err error) []error {
+	if list, ok := errors.AsType[*update.ObstacleError](err); ok {
+		return list.Obstacles
+	}
+	if list, ok := errors.AsType[*disk.UndeletableError](err); ok {
+		return list.Reasons
+	}
+	return []error{err}
+}
+
+func (c *command) sayCauses(causes []error) {
+	const most = 1000 // which only the wrong folder altogether is likely to pass
+	for i, cause := range causes {
+		if i == most && !c.verbose {
+			c.console.say(fmt.Sprintf("rd: and %d more, which -v lists", len(causes)-most))
+			return
+		}
+		c.console.say("rd: " + describeError(cause))
+	}
 }
 
 func (c *command) usageHint() string {

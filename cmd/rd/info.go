@@ -18,7 +18,7 @@ import (
 
 // info goes on after a bad file, and ends with the exit code of the first.
 func (c *command) info(ctx context.Context, names []string) error {
-	if err := c.takeNames(names, "a file", len(names), len(names)); err != nil {
+	if err := c.takeNames(names, arity{first: "a file", inputs: len(names), most: len(names)}); err != nil {
 		return err
 	}
 	code := 0

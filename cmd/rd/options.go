@@ -15,7 +15,7 @@ import (
 // options are the values of all the flags.
 type options struct {
 	force, statistics, json, quiet, verbose bool
-	check, inPlace                          bool
+	check, inPlace, keepModes               bool
 
 	threads       int
 	format        format.Format
@@ -44,6 +44,7 @@ func (o *options) patchFlags() []cli.Flag {
 	own := []cli.Flag{
 		toggle(&o.check, "prove that the update would succeed, and write nothing", "check"),
 		toggle(&o.inPlace, "update OLD itself", "in-place"),
+		toggle(&o.keepModes, "keep the modes that files have here, whatever the sender's are", "keep-modes"),
 		o.partDirFlag(),
 	}
 	return slices.Concat(o.workFlags(), own, o.commonFlags())

@@ -3,12 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
-	"rd/format"
 	"rd/sigfile"
 )
 
@@ -16,13 +14,14 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	if c.inPlace && len(names) == 3 {
 		return usagef("--in-place updates OLD, so it takes no NEW")
 	}
-	if err := c.takeNames(names, "the old file", 2, 3); err != nil {
+	if err := c.takeNames(names, arity{first: "the old file", inputs: 2, most: 3}); err != nil {
 		return err
 	}
 	if c.console.canAsk() {
 		c.files.AskForPart = c.askForPart
 	}
-	plan, err := update.NewPlan(ctx, c.names[0], c.names[1], c.updateOptions())
+	old, delta, output := c.names[0], c.names[1], c.names[2]
+	plan, err := update.NewPlan(ctx, old, delta, c.updateOptions(output))
 	if err != nil {
 		return err
 	}
@@ -34,37 +33,34 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	}
 	result, err := carryOut(ctx)
 	if err != nil {
-		return adviseOnWrongOld(err, plan.Info().Old)
+		c.signed = plan.Info().Old
+		return err
 	}
 	return c.reportPatch(result)
 }
 
-func (c *command) updateOptions() *update.Options {
-	output := c.names[2]
+func (c *command) updateOptions(output string) *update.Options {
 	if c.check && output == disk.Standard {
 		output = ""
 	}
 	return &update.Options{
-		Output:   output,
-		InPlace:  c.inPlace,
-		Force:    c.force,
-		Threads:  c.threads,
-		Progress: c.progress("patching"),
-		Job:      &c.files,
+		Output:    output,
+		InPlace:   c.inPlace,
+		Force:     c.force,
+		KeepModes: c.keepModes,
+		Threads:   c.threads,
+		Progress:  c.progress("patching"),
+		Job:       &c.files,
 	}
 }
 
-// adviseOnWrongOld says which version the delta needs, unless there is better advice.
-func adviseOnWrongOld(err error, signed sigfile.File) error {
-	if !errors.Is(err, format.ErrWrongOld) || generalAdvice(err) != "" {
-		return err
-	}
+// adviseOnWrongOld says which version a delta needs.
+func adviseOnWrongOld(signed sigfile.File) string {
 	if signed.Size < 0 {
-		return advisedError{err, "Use the file that was signed. " +
-			"If this is that file, sign again with -S 0 -H blake2, and make a new delta."}
+		return "Use the file that was signed. If this is that file, sign again with -S 0 -H blake2, and make a new delta."
 	}
 	needs := fmt.Sprintf("It needs the version signed as %q (%.16s).", cmp.Or(signed.Name, "standard input"), signed.Digest)
-	return advisedError{err, needs + " If an update was skipped, apply that first; or else make a new signature and delta."}
+	return needs + " If an update was skipped, apply that first; or else make a new signature and delta."
 }
 
 func (c *command) reportPatch(result *update.Result) error {
@@ -79,18 +75,36 @@ func (c *command) reportPatch(result *update.Result) error {
 	stats.Verified = result.Verified
 	stats.AlreadyNew = result.AlreadyNew
 
-	summary := c.summarizePatch(result)
-	if c.check && !result.Verified && !c.wantsSummary() {
-		c.note(summary)
+	if !result.AlreadyNew {
+		stats.setChanges(result.Changes)
+		c.noteMassDeletion(result.Info, result.Changes)
 	}
-	return c.report(stats, summary)
+	c.noteIfUnverified(result)
+	return c.report(stats, c.summarizePatch(result))
+}
+
+func (c *command) noteIfUnverified(result *update.Result) {
+	const why = "rdiff's format cannot be verified"
+	switch {
+	case result.Verified:
+	case c.check:
+		c.note(fmt.Sprintf("%s applies to %s, but the result is not verified: %s", result.DeltaName, result.OldName, why))
+	case result.ReplacesOld:
+		c.note(result.OutputName + " was replaced and is not verified: " + why + ". " +
+			"Applying this delta again would ruin it; name a new output, which keeps the old version.")
+	case !c.asRdiff: // whose scripts expect silence
+		c.note(result.OutputName + " is not verified: " + why)
+	}
 }
 
 func (c *command) summarizePatch(result *update.Result) string {
 	size := humanSize(result.New.Size)
 	verdict := "verified"
 	if !result.Verified {
-		verdict = "not verified: rdiff's format cannot be verified"
+		verdict = "not verified"
+	}
+	if result.New.Folder != nil && !result.AlreadyNew {
+		verdict = describeChanges(result.Changes) + ", " + verdict
 	}
 	if c.check {
 		return fmt.Sprintf("%s applies to %s: %s, %s", result.DeltaName, result.OldName, size, verdict)

@@ -24,6 +24,10 @@ type statistics struct {
 	BytesWritten  int64         `json:"bytes_written"`
 	BytesRead     int64         `json:"bytes_read"`
 	RepairedBytes int64         `json:"repaired_bytes"`
+	Added         int           `json:"added"`
+	Changed       int           `json:"changed"`
+	Moved         int           `json:"moved"`
+	Deleted       int           `json:"deleted"`
 	Verified      bool          `json:"verified"`
 	AlreadyNew    bool          `json:"already_new"`
 	Seconds       float64       `json:"seconds"`
@@ -39,6 +43,17 @@ func statisticsOf(delta deltafile.Info) statistics {
 		CopiedBytes:  delta.Copied,
 		ZeroBytes:    delta.Zeros,
 	}
+}
+
+func (s *statistics) setChanges(counts deltafile.ChangeCounts) {
+	s.Added = counts.Added
+	s.Changed = counts.Changed
+	s.Moved = counts.Moved
+	s.Deleted = counts.Deleted
+}
+
+func describeChanges(counts deltafile.ChangeCounts) string {
+	return fmt.Sprintf("%d added, %d changed, %d moved, %d deleted", counts.Added, counts.Changed, counts.Moved, counts.Deleted)
 }
 
 // reused returns the share of the new version, zeros aside, that comes from the old one.
@@ -98,21 +113,4 @@ func (c *command) printCounters(stats statistics) {
 	row("bytes written", stats.BytesWritten)
 	row("bytes read", stats.BytesRead)
 	c.console.say(fmt.Sprintf("%-14s %.3f s", "time:", stats.Seconds))
-}
-
-// note tells of something that the user should know, though the work goes on.
-func (c *command) note(message string) {
-	switch {
-	case c.quiet:
-	case c.json && c.verb != "info": // standard error is to hold one JSON object
-		c.console.hold(message)
-	default:
-		c.console.say("rd: " + message)
-	}
-}
-
-func (c *command) noteRepairs(file string, repaired int64) {
-	if repaired > 0 {
-		c.note(file + ": repaired " + humanSize(repaired) + " of damage with its parity; the file itself is still damaged")
-	}
 }

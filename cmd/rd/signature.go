@@ -9,7 +9,7 @@ import (
 )
 
 func (c *command) signature(ctx context.Context, names []string) error {
-	if err := c.takeNames(names, "", 1, 2); err != nil {
+	if err := c.takeNames(names, arity{inputs: 1, most: 2}); err != nil {
 		return err
 	}
 	old, sig := c.names[0], c.names[1]
@@ -46,9 +46,7 @@ func (c *command) createOptions(progressLabel string) *create.Options {
 }
 
 func describeOutput(name string, out create.Output) string {
-	if name == disk.Standard {
-		name = "standard output"
-	}
+	name = disk.OutputName(name)
 	if out.Parts > 0 {
 		name += " (" + count(out.Parts, "part") + ")"
 	}

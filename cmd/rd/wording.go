@@ -38,7 +38,9 @@ func describeBadRequest(err error) string {
 	switch err {
 	case create.ErrExcludesWithoutFolder:
 		return "--exclude and --exclude-from are for folders"
-	case create.ErrUnnamedFolder:
+	case create.ErrTwoStdouts:
+		return "only one output can be standard output"
+	case create.ErrUnnamedFolder, update.ErrUnnamedFolder:
 		return "a folder must be named, not given as standard input"
 	case create.ErrUnnamedParts:
 		return "--split needs a name for the output"
@@ -65,10 +67,15 @@ var featureNames = map[create.Feature]string{
 func describeRefusal(cause error) string {
 	switch cause := cause.(type) {
 	case *disk.RoomError:
+		if cause.OfEntries {
+			return fmt.Sprintf("not enough room: it needs %d inodes, and %d are free", cause.Needed, cause.Available)
+		}
 		if cause.IsDevice {
 			return fmt.Sprintf("not enough room: it needs %d bytes, and the device has %d", cause.Needed, cause.Available)
 		}
 		return fmt.Sprintf("not enough room: it needs %d bytes, and %d are free", cause.Needed, cause.Available)
+	case *disk.FolderExistsError:
+		return fmt.Sprintf("it exists already, and -f would delete the %s in it", count(cause.Files, "file"))
 	case *update.NameError:
 		return describeBadName(cause)
 	}
@@ -79,31 +86,38 @@ func describeRefusal(cause error) string {
 }
 
 // phrases word the errors that have no fields.
-type phrases map[error]string
+type phrases []struct {
+	err    error
+	phrase string
+}
 
-// lookUp does not index the map, which would panic on an error that cannot be hashed.
 func (p phrases) lookUp(err error) (string, bool) {
-	for known, phrase := range p {
-		if known == err {
-			return phrase, true
+	for _, known := range p {
+		if known.err == err {
+			return known.phrase, true
 		}
 	}
 	return "", false
 }
 
 var refusals = phrases{
-	disk.ErrBusy:          "another rd is working on it",
-	disk.ErrExists:        "it exists already",
-	disk.ErrDevice:        "it is a block device",
-	disk.ErrTerminal:      "the output is binary, and this is a terminal",
-	disk.ErrIsInput:       "it is also an input",
-	disk.ErrInsideInput:   "it is inside an input",
-	disk.ErrIsOutput:      "it is named for two outputs",
-	disk.ErrIsFolder:      "it is a folder",
-	disk.ErrNotFolder:     "a folder cannot go to a pipe or device",
-	disk.ErrNotRegular:    "it is not a regular file",
-	update.ErrNotSeekable: "OLD is a pipe or a character device",
-	update.ErrMountPoint:  "another file system is mounted there: update it on its own",
+	{disk.ErrBusy, "another rd is working on it"},
+	{disk.ErrExists, "it exists already"},
+	{disk.ErrDevice, "it is a block device"},
+	{disk.ErrTerminal, "the output is binary, and this is a terminal"},
+	{disk.ErrIsInput, "it is also an input"},
+	{disk.ErrInsideInput, "it is inside an input"},
+	{disk.ErrIsOutput, "it is named for two outputs"},
+	{disk.ErrIsFolder, "it is a folder"},
+	{disk.ErrNotFolder, "a folder cannot go to a pipe or device"},
+	{disk.ErrNotRegular, "it is not a regular file"},
+	{update.ErrNotSeekable, "OLD is a pipe, or a device that can only be read in order"},
+	{disk.ErrHoldsInput, "it holds an input"},
+	{disk.ErrHoldsWorkingDir, "it is or holds the working directory"},
+	{disk.ErrMountPoint, "something is mounted there, and rd does not cross a mount"},
+	{disk.ErrImmutable, "it is immutable or append-only"},
+	{disk.ErrNotOwner, "it belongs to another user"},
+	{update.ErrSlotInUse, "it is a mount point, and not empty"},
 }
 
 func describeBadName(e *update.NameError) string {
@@ -119,11 +133,10 @@ func describeBadName(e *update.NameError) string {
 
 // describeFault says what is wrong with a file, or odd about it.
 func describeFault(file string, cause error) string {
+	if cut, ok := errors.AsType[*format.TruncatedError](cause); ok && cut.Length == 0 {
+		return file + " is empty"
+	}
 	switch cause := cause.(type) {
-	case *format.TruncatedError:
-		if cause.Length == 0 {
-			return file + " is empty"
-		}
 	case *format.KindError:
 		if cause.Found == "" {
 			return file + " is not a signature or a delta"
@@ -138,11 +151,6 @@ func describeFault(file string, cause error) string {
 		return file + " " + describeDifference(cause)
 	case *update.EditedError:
 		return file + " " + describeEdit(cause) + "; the folder " + isUnfinished
-	case *update.InPlaceWarning:
-		return "a new folder can be made, but --in-place would fail: " + describeError(cause.Obstacle)
-	case *create.EncodingWarning:
-		return fmt.Sprintf("%s, line %d: %s is not UTF-8, so it matches only names with the same bytes; "+
-			"if that is not meant, save the file as UTF-8", file, cause.Line, cause.Pattern)
 	}
 	if sentence := describePartFault(file, cause); sentence != "" {
 		return sentence
@@ -159,15 +167,16 @@ func describeFault(file string, cause error) string {
 const isUnfinished = "is halfway through an update that was interrupted"
 
 var faults = phrases{
-	format.ErrChanged:     "%s changed while it was being read",
-	carrier.ErrFolder:     "%s is a folder, not a signature or a delta",
-	carrier.ErrStrayPart:  "%s is one part of a set, which can only be read unpacked and by name",
-	create.ErrNotText:     "%s is not text: save it as UTF-8",
-	create.ErrSpecialFile: "skipped %s: sockets, FIFOs and devices are not carried",
-	create.ErrIsSignature: "skipped %s: it is the signature being read",
-	update.ErrInTheWay:    "%s is in the way of the update, and the signature never saw it",
-	update.ErrUnfinished:  "%s " + isUnfinished,
-	update.ErrOtherUpdate: "%s " + isUnfinished + ", and that one had another delta",
+	{format.ErrChanged, "%s changed while it was being read"},
+	{carrier.ErrFolder, "%s is a folder, not a signature or a delta"},
+	{carrier.ErrStrayPart, "%s is one part of a set, which can only be read unpacked and by name"},
+	{create.ErrNotText, "%s is not text: save it as UTF-8"},
+	{create.ErrSpecialFile, "skipped %s: sockets, FIFOs and devices are not carried"},
+	{create.ErrIsSignature, "skipped %s: it is the signature being read"},
+	{update.ErrInTheWay, "%s is in the way of the update, and the signature never saw it"},
+	{update.ErrNotDeleted, "%s is still there, and the update before this one deletes it"},
+	{update.ErrUnfinished, "%s " + isUnfinished},
+	{update.ErrOtherUpdate, "%s " + isUnfinished + ", and that one had another delta"},
 }
 
 func shapeName(isFolder bool) string {
@@ -186,6 +195,9 @@ func describeWrongOld(e *deltafile.WrongOldError) string {
 			"it is not the file that was signed, or the signature's sums were too short"
 	}
 	found := fmt.Sprintf("%d bytes", e.Size)
+	if e.Size == e.Want.Size {
+		found = "other content"
+	}
 	if isKnown(e.Digest) {
 		found = fmt.Sprintf("BLAKE3 %.16s", e.Digest)
 	}

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"rd/deltafile"
+	"rd/deltafile/disk"
 	"rd/deltafile/internal/progress"
 	"rd/format"
 	"rd/format/carrier"
@@ -20,6 +21,9 @@ func Delta(ctx context.Context, sig, newVersion, delta string, opts *Options) (*
 	opts = withJob(opts)
 	defer opts.Job.Close()
 
+	if delta == disk.Standard && opts.NextSignature == disk.Standard {
+		return nil, ErrTwoStdouts
+	}
 	m := &deltaMaker{opts: opts}
 	if err := m.openInputs(ctx, sig, newVersion, delta); err != nil {
 		return nil, err
@@ -59,7 +63,7 @@ func (m *deltaMaker) openInputs(ctx context.Context, sig, newVersion, delta stri
 	if err != nil {
 		return err
 	}
-	omit := leftOut{output: delta, signatureFiles: m.opts.Job.Inputs()}
+	c := listingContext{output: delta, signatureFiles: m.opts.Job.Inputs(), extras: &extrasFinder{}}
 	m.version, err = openVersion(newVersion, m.opts)
 	if err != nil {
 		return err
@@ -75,10 +79,18 @@ func (m *deltaMaker) openInputs(ctx context.Context, sig, newVersion, delta stri
 	if err := m.opts.check(m.format(), m.version.isFolder()); err != nil {
 		return err
 	}
-	if signed != nil {
-		omit.inheritedPatterns = signed.Excludes
+	c.signed = signed
+	if err := m.version.list(ctx, c); err != nil {
+		return err
 	}
-	return m.version.list(ctx, omit)
+	if m.version.hasMode() && m.format() == format.RD {
+		c.extras.add(m.version.input.Name(), m.version.input.Extras())
+		c.extras.warn(m.opts.Job, m.version.input.Name())
+	}
+	if m.version.modesInvented {
+		m.standInForModes()
+	}
+	return nil
 }
 
 func (m *deltaMaker) format() format.Format { return cmp.Or(m.opts.Format, m.signature.Format) }
@@ -105,7 +117,7 @@ func (m *deltaMaker) writeBoth(ctx context.Context, content progress.Source) (*d
 	copyReader, copyWriter := io.Pipe()
 	var signer errgroup.Group
 	signer.Go(func() error {
-		_, err := sigfile.Write(ctx, m.nextSignature, inOrder{copyReader, content.Size()}, m.version.signingOptions())
+		_, err := sigfile.Write(ctx, m.nextSignature, inOrder{copyReader, content.Size()}, m.nextSigningOptions())
 		copyReader.CloseWithError(err)
 		return err
 	})
@@ -119,15 +131,16 @@ func (m *deltaMaker) writeBoth(ctx context.Context, content progress.Source) (*d
 
 func (m *deltaMaker) writeDelta(ctx context.Context, content io.Reader) (*deltafile.Stats, error) {
 	opts := &deltafile.Options{
-		Format:   m.format(),
-		Compress: m.opts.Compress,
-		Threads:  m.opts.Threads,
-		Name:     m.version.input.BaseName(),
-		Folder:   m.version.listing,
+		Format:        m.format(),
+		Compress:      m.opts.Compress,
+		Threads:       m.opts.Threads,
+		Name:          m.version.input.BaseName(),
+		Folder:        m.version.listing,
+		ModesInvented: m.version.modesInvented,
 	}
-	if info := m.version.input.Info(); info.IsDir() || info.Mode().IsRegular() {
-		opts.Mode = info.Mode()
-		opts.ModTime = info.ModTime()
+	if m.carriesMode() {
+		opts.Mode = m.version.mode
+		opts.ModTime = m.version.input.Info().ModTime()
 	}
 	return deltafile.Write(ctx, m.delta, m.signature, content, opts)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"rd/deltafile/disk"
 	"rd/format"
 )
 
@@ -11,6 +12,7 @@ import (
 var (
 	ErrExcludesWithoutFolder = errors.New("excludes need a folder")
 	ErrUnnamedFolder         = errors.New("a folder cannot be standard input")
+	ErrTwoStdouts            = errors.New("two outputs cannot share standard output")
 	ErrUnnamedParts          = errors.New("parts cannot go to standard output")
 )
 
@@ -38,6 +40,27 @@ const (
 	Parts       Feature = "parts"
 	Parity      Feature = "parity"
 )
+
+// An UnusedPatternWarning is about an exclude pattern that matches nothing in a folder.
+type UnusedPatternWarning struct {
+	Pattern string
+	// Suggestion is what was probably meant, or "".
+	Suggestion string
+}
+
+func (w *UnusedPatternWarning) Error() string { return fmt.Sprintf("nothing matches %q", w.Pattern) }
+
+// An ExtrasWarning says what a new version has that its delta does not carry.
+type ExtrasWarning struct{ Found []FoundExtra }
+
+func (w *ExtrasWarning) Error() string { return "not all of it can be carried" }
+
+// A FoundExtra is one kind of that.
+type FoundExtra struct {
+	Kind  disk.Extras
+	Count int    // of the entries that have it
+	First string // the name of one of them
+}
 
 // An EncodingWarning is about a pattern in a file that is not UTF-8. It may be in
 // a legacy code page, or be meant for a name that really has those bytes.

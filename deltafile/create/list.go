@@ -1,6 +1,7 @@
 package create
 
 import (
+	"cmp"
 	"context"
 	"io/fs"
 	"os"
@@ -14,20 +15,18 @@ import (
 	"rd/format/tree"
 )
 
-// leftOut is what is left out of a folder, apart from what the options say.
-type leftOut struct {
-	output            string // the name of the main output
-	signatureFiles    []fs.FileInfo
-	inheritedPatterns []string // from the signature
+// A listingContext is what a listing depends on, beside the folder and the options.
+type listingContext struct {
+	output string // the name of the main output
+	// The rest is for a delta only.
+	signatureFiles []fs.FileInfo
+	signed         *tree.Listing
+	extras         *extrasFinder
 }
 
 // listFolder returns the entries of a folder that are to be carried.
-func listFolder(ctx context.Context, dir *disk.Dir, omit leftOut, opts *Options) (*tree.Listing, error) {
-	patterns, err := readPatterns(opts.Job, opts.Excludes, omit.inheritedPatterns)
-	if err != nil {
-		return nil, err
-	}
-	c, err := newChooser(dir, patterns, omit, opts)
+func listFolder(ctx context.Context, dir *disk.Dir, within listingContext, opts *Options) (*tree.Listing, error) {
+	c, err := newChooser(dir, within, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -38,50 +37,76 @@ func listFolder(ctx context.Context, dir *disk.Dir, omit leftOut, opts *Options)
 	if err != nil {
 		return nil, err
 	}
-	if victim := c.victim.Load(); victim != nil {
-		return nil, format.Cannot("write", *victim, disk.ErrIsInput)
+	if usersFile := c.usersFile.Load(); usersFile != nil {
+		return nil, format.Cannot("write", *usersFile, disk.ErrIsInput)
 	}
-	listing.Excludes = patterns
+	listing.Excludes = c.patterns
 	listing.Entries = slices.DeleteFunc(listing.Entries, func(entry tree.Entry) bool {
 		if entry.Kind == tree.Special {
 			opts.Job.Notify(dir.Path(entry.Path), ErrSpecialFile)
 		}
 		return entry.Kind == tree.Special
 	})
+	c.usage.warnOfUnused(opts.Job, dir.Name, listing)
 	return listing, nil
 }
 
 // A chooser decides, from many goroutines, which entries are part of a version.
 type chooser struct {
-	dir            *disk.Dir
-	opts           *Options
-	excluder       *tree.Excluder
-	claims         []func(entry string, info fs.FileInfo) disk.Claim // one for each output
-	signatureFiles []fs.FileInfo
-	// victim is a file of the folder, and no earlier output, that an output would replace.
-	victim atomic.Pointer[string]
+	listingContext
+	dir      *disk.Dir
+	top      fs.FileInfo
+	opts     *Options
+	patterns []string // the signature's and the options'
+	excluder *tree.Excluder
+	usage    *patternUsage
+	claims   []func(entry string, info fs.FileInfo) disk.Claim // one for each output
+	// usersFile is a file of the folder, and no earlier output, that an output would replace.
+	usersFile atomic.Pointer[string]
 }
 
-func newChooser(dir *disk.Dir, patterns []string, omit leftOut, opts *Options) (*chooser, error) {
-	excluder, err := tree.NewExcluder(patterns)
+func newChooser(dir *disk.Dir, within listingContext, opts *Options) (_ *chooser, err error) {
+	c := &chooser{listingContext: within, dir: dir, opts: opts}
+	if err := c.readPatterns(); err != nil {
+		return nil, err
+	}
+	c.top, err = dir.Lstat(".")
 	if err != nil {
 		return nil, err
 	}
-	c := &chooser{dir: dir, opts: opts, excluder: excluder, signatureFiles: omit.signatureFiles}
-	c.claims = append(c.claims, opts.Job.ClaimsIn(dir, omit.output, opts.Layers.Split > 0))
+	c.claims = append(c.claims, opts.Job.ClaimsIn(dir, c.output, opts.Layers.Split > 0))
 	if opts.NextSignature != "" {
 		c.claims = append(c.claims, opts.Job.ClaimsIn(dir, opts.NextSignature, false))
 	}
 	return c, nil
 }
 
+func (c *chooser) readPatterns() error {
+	own, err := readPatterns(c.opts.Job, c.opts.Excludes)
+	if err != nil {
+		return err
+	}
+	signed := cmp.Or(c.signed, &tree.Listing{})
+	c.patterns = tree.JoinExcludes(signed.Excludes, own)
+	c.excluder, err = tree.NewExcluder(c.patterns)
+	if err != nil {
+		return err
+	}
+	c.usage, err = newPatternUsage(own, signed)
+	return err
+}
+
 func (c *chooser) choose(entry string, info fs.FileInfo) tree.Choice {
+	c.usage.see(entry, info.IsDir())
 	switch {
 	case entry == update.WorkFolder, c.excluder.Excludes(entry, info.IsDir()), c.isOutput(entry, info):
 		return tree.Omit
 	case c.isSignature(info):
 		c.opts.Job.Notify(c.dir.Path(entry), ErrIsSignature)
 		return tree.Omit
+	}
+	if c.extras != nil {
+		c.extras.addEntry(c.dir.Path(entry), info, c.dir.Extras(entry, info, c.top))
 	}
 	return tree.Include
 }
@@ -92,16 +117,16 @@ func (c *chooser) isOutput(entry string, info fs.FileInfo) bool {
 		case disk.Temporary:
 			return true
 		case disk.Final:
-			c.noteIfVictim(c.dir.Path(entry), info)
+			c.noteIfUsersFile(c.dir.Path(entry), info)
 			return true
 		}
 	}
 	return false
 }
 
-func (c *chooser) noteIfVictim(path string, info fs.FileInfo) {
+func (c *chooser) noteIfUsersFile(path string, info fs.FileInfo) {
 	if c.opts.Force && info.Size() > 0 && carrier.KindOf(path) == "" {
-		c.victim.Store(&path)
+		c.usersFile.Store(&path)
 	}
 }
 

@@ -2,7 +2,6 @@ package create
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -21,37 +20,42 @@ type Exclude struct {
 	IsFile bool
 }
 
-// readPatterns returns the patterns of excludes, and then those inherited from a
-// signature: the last match wins, so nothing can take those back.
-func readPatterns(job *disk.Job, excludes []Exclude, inherited []string) ([]string, error) {
-	var patterns []string
+func readPatterns(job *disk.Job, excludes []Exclude) (patterns []string, _ error) {
 	for _, exclude := range excludes {
-		text, err := exclude.read(job)
+		lines, err := exclude.lines(job)
 		if err != nil {
 			return nil, err
 		}
-		patterns = append(patterns, parsePatterns(text)...)
+		patterns = append(patterns, parsePatterns(lines)...)
 	}
-	if slices.Equal(patterns, inherited) {
-		return inherited, nil
-	}
-	return append(patterns, inherited...), nil
+	return patterns, nil
 }
 
-// read returns the text of a .gitignore file that means the same.
-func (e Exclude) read(job *disk.Job) (string, error) {
+// lines returns those of a .gitignore file that means the same.
+func (e Exclude) lines(job *disk.Job) ([]string, error) {
 	switch {
 	case e.IsFile:
-		return readPatternFile(job, e.Text)
+		text, err := readPatternFile(job, e.Text)
+		return splitLines(text), err
 	case strings.HasPrefix(e.Text, "#"): // on its own it is no comment
-		return `\` + e.Text, nil
+		return strings.Split(`\`+e.Text, "\n"), nil
 	}
-	return e.Text, nil
+	return strings.Split(e.Text, "\n"), nil
 }
 
-func parsePatterns(text string) (patterns []string) {
-	isLineEnd := func(r rune) bool { return r == '\n' || r == '\r' }
-	for line := range strings.FieldsFuncSeq(text, isLineEnd) {
+// splitLines takes a lone CR for the end of a line only in a text that has no other.
+// Elsewhere it is part of a name, such as that of a folder's icon on macOS.
+func splitLines(text string) []string {
+	if !strings.Contains(text, "\n") && !hasBracketedCR(text) {
+		return strings.Split(text, "\r")
+	}
+	return strings.Split(strings.ReplaceAll(text, "\r\n", "\n"), "\n")
+}
+
+func hasBracketedCR(text string) bool { return strings.Contains(text, "[\r]") }
+
+func parsePatterns(lines []string) (patterns []string) {
+	for _, line := range lines {
 		if strings.TrimSpace(line) == "" || strings.HasPrefix(line, "#") {
 			continue
 		}
@@ -80,7 +84,7 @@ func readPatternFile(job *disk.Job, name string) (string, error) {
 	if err != nil {
 		return "", format.Blame(file.Name(), err)
 	}
-	for i, line := range strings.Split(text, "\n") {
+	for i, line := range splitLines(text) {
 		if !utf8.ValidString(line) && !strings.HasPrefix(line, "#") {
 			job.Notify(file.Name(), &EncodingWarning{Line: i + 1, Pattern: strings.TrimSpace(line)})
 		}

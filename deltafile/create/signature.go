@@ -19,7 +19,7 @@ func Signature(ctx context.Context, old, sig string, opts *Options) (*SignatureR
 	if err := opts.check(opts.Format, v.isFolder()); err != nil {
 		return nil, err
 	}
-	if err := v.list(ctx, leftOut{output: sig}); err != nil {
+	if err := v.list(ctx, listingContext{output: sig}); err != nil {
 		return nil, err
 	}
 	out, err := opts.createOutput(sig)

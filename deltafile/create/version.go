@@ -2,6 +2,7 @@ package create
 
 import (
 	"context"
+	"io/fs"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/internal/progress"
@@ -16,6 +17,9 @@ type version struct {
 	input   *disk.Input
 	content progress.Source
 	listing *tree.Listing // nil unless it is a folder that has been listed
+
+	mode          fs.FileMode // of the file or folder itself; 0 for anything else
+	modesInvented bool
 }
 
 func openVersion(name string, opts *Options) (*version, error) {
@@ -24,6 +28,10 @@ func openVersion(name string, opts *Options) (*version, error) {
 		return nil, err
 	}
 	v := &version{opts: opts, input: input, content: input}
+	if v.hasMode() {
+		v.mode = input.Info().Mode().Perm()
+		v.modesInvented = input.Medium().InventsModes
+	}
 	if name == disk.Standard && v.isFolder() {
 		return nil, ErrUnnamedFolder
 	}
@@ -32,9 +40,11 @@ func openVersion(name string, opts *Options) (*version, error) {
 
 func (v *version) isFolder() bool { return v.input.Info().IsDir() }
 
+func (v *version) hasMode() bool { return v.isFolder() || v.input.Info().Mode().IsRegular() }
+
 // list lists the version if it is a folder. That comes before the outputs are
 // made, which would change the times of the folders that they are in.
-func (v *version) list(ctx context.Context, omit leftOut) error {
+func (v *version) list(ctx context.Context, c listingContext) error {
 	if !v.isFolder() {
 		return nil
 	}
@@ -42,7 +52,7 @@ func (v *version) list(ctx context.Context, omit leftOut) error {
 	if err != nil {
 		return err
 	}
-	v.listing, err = listFolder(ctx, dir, omit, v.opts)
+	v.listing, err = listFolder(ctx, dir, c, v.opts)
 	if err != nil {
 		return format.Blame(dir.Name, err)
 	}
@@ -68,5 +78,8 @@ func (v *version) signingOptions() *sigfile.Options {
 	opts.Threads = v.opts.Threads
 	opts.Name = v.input.BaseName()
 	opts.Folder = v.listing
+	opts.Mode = v.mode
+	opts.ModesInvented = v.modesInvented
+	opts.FarVersion = format.LatestVersion
 	return &opts
 }

@@ -4,25 +4,16 @@ import (
 	"bytes"
 	"context"
 	"io"
-	"path"
 	"slices"
-	"syscall"
 
-	"rd/deltafile/disk"
 	"rd/format"
 	"rd/format/tree"
 )
 
-// build makes the entries of listing in the empty folder out, from the content
-// that fill writes. If base is not nil, it leaves out those that base has already.
-func build(ctx context.Context, out *disk.Dir, listing *tree.Listing, base *oldFolder, fill filler) error {
-	b := &builder{
-		out:     out,
-		listing: listing,
-		base:    base,
-		pending: listing.Entries,
-		made:    map[string]bool{".": true},
-	}
+// build has a stager make the entries of the new version, from the content that fill
+// writes. It leaves out those that the stager's base has already.
+func build(ctx context.Context, s *stager, fill filler) error {
+	b := &builder{stager: s, pending: s.wanted.Entries}
 	defer b.abandonFile()
 	if err := fill(ctx, b); err != nil {
 		return err
@@ -36,18 +27,15 @@ func build(ctx context.Context, out *disk.Dir, listing *tree.Listing, base *oldF
 	return nil
 }
 
-// A builder makes entries as their content is written to it.
+// A builder cuts the content that is written to it into entries.
 type builder struct {
-	out     *disk.Dir
-	listing *tree.Listing
-	base    *oldFolder
-	pending []tree.Entry    // not yet begun
-	made    map[string]bool // the folders in out
+	stager  *stager
+	pending []tree.Entry // not yet begun
 	scratch []byte
 
 	entry    *tree.Entry // the file being written, if any
 	written  int64
-	file     *disk.NewFile     // nil while all that was written equals the start of:
+	file     *stagedFile       // nil while all that was written equals the start of:
 	existing *io.SectionReader // the file of base with the same path and size
 }
 
@@ -85,17 +73,17 @@ func (b *builder) begin(entry *tree.Entry) error {
 	case alike != nil:
 		return nil
 	case entry.Kind == tree.Folder:
-		return b.makeFolder(entry.Path)
+		return b.stager.makeFolder(entry)
 	}
-	return b.create(entry.Path, func() error { return b.out.Symlink(entry.Target, entry.Path) })
+	return b.stager.makeLink(entry)
 }
 
 // findAlike returns the entry of base with the same path, if it is like entry.
 func (b *builder) findAlike(entry *tree.Entry) *tree.Entry {
-	if b.base == nil {
+	if b.stager.base == nil {
 		return nil
 	}
-	if have := b.base.present.Find(entry.Path); have != nil && have.Like(entry) {
+	if have := b.stager.base.present.Find(entry.Path); have != nil && have.Like(entry) {
 		return have
 	}
 	return nil
@@ -104,21 +92,17 @@ func (b *builder) findAlike(entry *tree.Entry) *tree.Entry {
 func (b *builder) beginFile(entry, alike *tree.Entry) error {
 	b.entry = entry
 	b.written = 0
-	if alike != nil && !b.wouldAlterOtherNames(entry, alike) {
-		b.existing = b.base.contentOf(alike)
+	if alike != nil {
+		b.existing = b.stager.base.contentOf(alike)
 	} else if err := b.createFile(); err != nil {
 		return err
 	}
 	return b.endFileIfWhole()
 }
 
-// wouldAlterOtherNames reports whether giving a file the mode and time of entry
-// would change its hard links too.
-func (b *builder) wouldAlterOtherNames(entry, have *tree.Entry) bool {
-	if have.Mode == entry.Mode && have.ModTime.Equal(entry.ModTime) {
-		return false
-	}
-	return b.base.dir.HasOtherNames(have.Path)
+func (b *builder) createFile() (err error) {
+	b.file, err = b.stager.createFile(b.entry)
+	return err
 }
 
 func (b *builder) writeToFile(p []byte) error {
@@ -139,86 +123,40 @@ func (b *builder) writeToFile(p []byte) error {
 // createIfDifferent starts the file, with all that was equal so far, unless the
 // existing one goes on with p.
 func (b *builder) createIfDifferent(p []byte) error {
-	have, err := b.readExisting(b.written, len(p))
-	if err != nil || bytes.Equal(have, p) {
+	b.scratch = slices.Grow(b.scratch[:0], len(p))[:len(p)]
+	if err := format.ReadAt(b.existing, b.scratch, b.written); err != nil || bytes.Equal(b.scratch, p) {
 		return err
 	}
 	if err := b.createFile(); err != nil {
 		return err
 	}
-	const step = 1 << 20
-	for offset := int64(0); offset < b.written; offset += step {
-		equal, err := b.readExisting(offset, int(min(b.written-offset, step)))
-		if err != nil {
-			return err
-		}
-		if _, err := b.file.Write(equal); err != nil {
-			return err
-		}
-	}
-	return nil
+	return copyStart(b.file, b.existing, b.written)
 }
 
-func (b *builder) readExisting(offset int64, size int) ([]byte, error) {
-	b.scratch = slices.Grow(b.scratch[:0], size)[:size]
-	return b.scratch, format.ReadAt(b.existing, b.scratch, offset)
-}
-
-func (b *builder) createFile() error {
-	entry := b.entry.Path
-	err := b.create(entry, func() (err error) {
-		b.file, err = b.out.Create(entry)
-		return err
-	})
-	if err != nil || b.base == nil || b.base.present.Find(entry) == nil {
-		return err
+// copyStart copies the first bytes of src, in reads large enough to be worth opening a file for.
+func copyStart(dst io.Writer, src io.ReaderAt, size int64) error {
+	if size == 0 {
+		return nil
 	}
-	if replaced, err := b.base.dir.Lstat(entry); err == nil {
-		b.file.KeepOwner(replaced)
-	}
-	return nil
+	_, err := io.CopyBuffer(dst, io.NewSectionReader(src, 0, size), make([]byte, min(size, 1<<20)))
+	return err
 }
 
 func (b *builder) endFileIfWhole() error {
 	if b.written < b.entry.Size {
 		return nil
 	}
-	entry, file := b.entry, b.file
+	file := b.file
 	b.entry = nil
 	b.file = nil
 	if file == nil {
 		return nil
 	}
-	// It must stay readable, in case a resumed update has to check it.
-	return file.Finish(entry.Mode | ownerRead)
+	return file.finish()
 }
 
 func (b *builder) abandonFile() {
 	if b.file != nil {
-		b.file.Abandon()
+		b.file.abandon()
 	}
-}
-
-func (b *builder) makeFolder(entry string) error {
-	if b.made[entry] {
-		return nil
-	}
-	b.made[entry] = true
-	return b.create(entry, func() error { return b.out.Mkdir(entry) })
-}
-
-// create runs the step that makes an entry, after making the folders above it
-// that were left out because base has them.
-func (b *builder) create(entry string, step func() error) error {
-	if err := b.makeFolder(path.Dir(entry)); err != nil {
-		return err
-	}
-	if holdsSeparator(entry) {
-		return format.Cannot("create", b.out.Path(entry), &NameError{Refusal: syscall.EINVAL})
-	}
-	err := step()
-	if badName := asNameError(err, b.listing, entry); badName != nil {
-		return format.Cannot("create", b.out.Path(entry), badName)
-	}
-	return err
 }

@@ -4,12 +4,17 @@ import (
 	"context"
 	"path"
 	"slices"
+
+	"rd/format/tree"
 )
 
 // commit turns the folder into the new version, from whichever phase it is in.
 func (t *inPlace) commit(ctx context.Context) error {
-	if t.phase == staging { // it is current, but a kill may have come just before the end
+	if t.marker.phase == staging { // it is current, but a kill may have come just before the end
 		return t.finish(ctx)
+	}
+	if err := t.lockWork(); err != nil {
+		return err
 	}
 	if err := t.runPhases(context.WithoutCancel(ctx)); err != nil {
 		return &InterruptedError{err}
@@ -20,7 +25,7 @@ func (t *inPlace) commit(ctx context.Context) error {
 // runPhases keeps the removals apart from the rest: repeating one later could hit
 // what has since taken its name.
 func (t *inPlace) runPhases(ctx context.Context) error {
-	if t.phase == removing {
+	if t.marker.phase == removing {
 		if err := t.removeOld(); err != nil {
 			return err
 		}
@@ -75,23 +80,75 @@ func (t *inPlace) finish(ctx context.Context) error {
 	if err := t.scan(ctx); err != nil {
 		return err
 	}
+	if err := t.setMetadata(); err != nil {
+		return err
+	}
+	if err := t.dir.SyncAll(); err != nil {
+		return err
+	}
+	if err := t.removeWork(); err != nil {
+		return err
+	}
+	if err := t.setTopMetadata(); err != nil {
+		return err
+	}
+	return t.dir.SyncNames(".")
+}
+
+// setMetadata gives a folder its turn after that of all it holds. It leaves alone
+// what lies in another mount, or has a name that the new version does not list.
+func (t *inPlace) setMetadata() error {
+	shared := t.sharedWithStrangers()
+	var left []string
 	for _, wanted := range slices.Backward(t.wanted.Entries) {
 		have := t.present.Find(wanted.Path)
 		if err := t.compare(&wanted, have); err != nil {
 			return err
 		}
-		if err := setMetadata(t.dir, have, &wanted); err != nil {
+		_, isMounted := t.mountAbove(wanted.Path)
+		switch {
+		case isMounted, t.hasMetadata(have, &wanted):
+		case shared[wanted.Path]:
+			left = append(left, t.dir.Path(wanted.Path))
+		default:
+			if err := t.setMetadataOf(have, &wanted); err != nil {
+				return err
+			}
+		}
+	}
+	if len(left) > 0 {
+		slices.Reverse(left)
+		t.in.job.Notify(t.name(), &SharedWarning{Files: left})
+	}
+	return nil
+}
+
+func (t *inPlace) hasMetadata(have, wanted *tree.Entry) bool {
+	mode, isSet := t.marker.modes[wanted.Path]
+	return have.ModTime.Equal(wanted.ModTime) && (!isSet || have.Mode == mode)
+}
+
+func (t *inPlace) setMetadataOf(have, wanted *tree.Entry) error {
+	if !have.ModTime.Equal(wanted.ModTime) {
+		if err := t.dir.SetTime(wanted.Path, wanted.ModTime); err != nil {
 			return err
 		}
 	}
-	if err := t.dir.SyncAll(); err != nil {
+	if mode, isSet := t.marker.modes[wanted.Path]; isSet && have.Mode != mode && have.Kind != tree.Link {
+		return t.dir.SetMode(wanted.Path, mode)
+	}
+	return nil
+}
+
+func (t *inPlace) setTopMetadata() error {
+	info, err := t.dir.Lstat(".")
+	if err != nil {
 		return err
 	}
-	if err := t.work().remove(); err != nil {
-		return err
+	have := &tree.Entry{Path: ".", Kind: tree.Folder, Mode: info.Mode().Perm(), ModTime: info.ModTime()}
+	wanted := *have
+	if !t.in.delta.ModTime.IsZero() {
+		wanted.ModTime = t.in.delta.ModTime
 	}
-	if err := setTopMetadata(t.dir, t.in.delta.Mode, t.in.delta.ModTime); err != nil {
-		return err
-	}
-	return t.dir.SyncNames(".")
+	return t.setMetadataOf(have, &wanted)
 }

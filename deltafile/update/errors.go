@@ -3,6 +3,7 @@ package update
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 
 	"rd/format"
 	"rd/format/tree"
@@ -12,6 +13,8 @@ import (
 var (
 	ErrNoOutput      = errors.New("no output named")
 	ErrUnnamedOld    = errors.New("standard input cannot be updated in place")
+	ErrUnnamedFolder = errors.New("a folder cannot be standard input")
+	ErrPlanUsed      = errors.New("the plan has been used")
 	ErrUnverifiable  = errors.New("a delta in rdiff's format cannot be applied in place")
 	ErrDeviceInPlace = errors.New("a device cannot be updated in place")
 )
@@ -20,8 +23,10 @@ var (
 var (
 	// ErrNotSeekable is about an old version that can only be read in order.
 	ErrNotSeekable = errors.New("not seekable")
-	// ErrMountPoint is about a folder that lies on another file system than the one updated.
-	ErrMountPoint = errors.New("mount point")
+	// ErrSlotInUse is about an output that is a mount point, and not empty.
+	ErrSlotInUse = errors.New("mount point in use")
+	// ErrNotDeleted is about an entry that the update before this one deletes.
+	ErrNotDeleted = format.Errorf(format.ErrWrongOld, "left by a skipped update")
 	// ErrInTheWay is about an entry that the signature never saw and the update would destroy.
 	ErrInTheWay = format.Errorf(format.ErrWrongOld, "in the way")
 	// ErrUnfinished is about a folder that is halfway through an update in place.
@@ -59,14 +64,38 @@ type NameError struct {
 
 func (e *NameError) Error() string { return "not possible on this medium" }
 
-// An InterruptedError is a failure after a folder has begun to change. Applying
-// the same delta again finishes the update.
+// An InterruptedError is a failure after a folder has begun to change. A new
+// plan with the same delta finishes the update.
 type InterruptedError struct{ Err error }
 
 func (e *InterruptedError) Error() string { return e.Err.Error() }
 func (e *InterruptedError) Unwrap() error { return e.Err }
 
 // An InPlaceWarning says that a delta which can make a new folder would fail in place.
-type InPlaceWarning struct{ Obstacle error }
+type InPlaceWarning struct{ Obstacles []error }
 
-func (w *InPlaceWarning) Error() string { return "would fail in place: " + w.Obstacle.Error() }
+func (w *InPlaceWarning) Error() string { return "would fail in place: " + w.Obstacles[0].Error() }
+
+// An ExecWarning is about files that lose their x bit.
+type ExecWarning struct{ Files []string }
+
+func (w *ExecWarning) Error() string { return fmt.Sprintf("%d files lose their x bit", len(w.Files)) }
+
+// A SharedWarning is about files that keep their time and mode, since those are
+// shared with a hard link that is not part of the new version.
+type SharedWarning struct{ Files []string }
+
+func (w *SharedWarning) Error() string {
+	return fmt.Sprintf("%d linked files keep their time", len(w.Files))
+}
+
+// A LinkedModesWarning is about the names of one file, for which the new version has
+// different modes. The file gets the rights that all of those grant.
+type LinkedModesWarning struct {
+	Files []string
+	Mode  fs.FileMode
+}
+
+func (w *LinkedModesWarning) Error() string {
+	return fmt.Sprintf("linked files share the mode %v", w.Mode)
+}

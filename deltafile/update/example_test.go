@@ -31,19 +31,13 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
+	defer plan.Close()
 	if _, err := plan.Check(ctx); err != nil {
 		log.Fatal(err)
 	}
 	for _, change := range plan.Changes() {
 		fmt.Println(change.Kind, change.Path)
 	}
-	plan.Close()
-
-	plan, err = update.NewPlan(ctx, site, delta, &update.Options{InPlace: true})
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer plan.Close()
 	result, err := plan.Apply(ctx)
 	if err != nil {
 		log.Fatal(err)

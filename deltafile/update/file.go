@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 
+	"rd/deltafile/disk"
 	"rd/format"
 )
 
@@ -22,12 +23,12 @@ func planFile(in *inputs) (oldVersion, target, error) {
 	case in.opts.Output == "":
 		return old, noOutput{in}, nil
 	}
-	file := newFile{newOutput{in: in}}
+	file := fileTarget{outputTarget{in: in}}
 	switch {
-	case in.old.IsNamed(in.opts.Output):
-		return old, &replacedFile{newFile: file, old: old}, nil
+	case in.old.IsNamed(in.opts.Output) && in.old.Info().Mode().IsRegular():
+		return old, &replacedFile{fileTarget: file, old: old}, nil
 	case in.job.IsDevice(in.opts.Output):
-		return old, &device{newFile: file, old: old}, nil
+		return old, &device{fileTarget: file, old: old}, nil
 	}
 	return old, &file, nil
 }
@@ -39,13 +40,17 @@ type oldFile struct {
 }
 
 func openOldFile(in *inputs) (*oldFile, error) {
-	switch {
-	case in.old.IsNull():
+	if in.old.IsNull() {
 		return &oldFile{in: in, content: bytes.NewReader(nil)}, nil
-	case in.old.Size() < 0:
+	}
+	if in.old.Size() >= 0 {
+		return &oldFile{in: in, content: in.old}, nil
+	}
+	content, ok := in.old.AsSeekable()
+	if !ok {
 		return nil, format.Cannot("seek in", in.old.Name(), ErrNotSeekable)
 	}
-	return &oldFile{in: in, content: in.old}, nil
+	return &oldFile{in: in, content: content}, nil
 }
 
 func (f *oldFile) checkOld(ctx context.Context) error { return f.in.delta.CheckOld(ctx, f.content) }
@@ -60,10 +65,10 @@ func (f *oldFile) writeNew(ctx context.Context, dst io.Writer) (alreadyNew bool,
 	return alreadyNew, f.in.old.CheckUnchanged()
 }
 
-// A newFile is a target that is a file other than the old one, or a pipe.
-type newFile struct{ newOutput }
+// A fileTarget is a target that is a file other than the old one, or a pipe.
+type fileTarget struct{ outputTarget }
 
-func (t *newFile) stage(ctx context.Context, fill filler) error {
+func (t *fileTarget) stage(ctx context.Context, fill filler) error {
 	if err := t.out.Create(); err != nil {
 		return err
 	}
@@ -72,7 +77,7 @@ func (t *newFile) stage(ctx context.Context, fill filler) error {
 
 // A replacedFile is a target that is the old file itself.
 type replacedFile struct {
-	newFile
+	fileTarget
 	old    *oldFile
 	status status
 }
@@ -84,7 +89,10 @@ func (t *replacedFile) survey(ctx context.Context) (_ status, err error) {
 		return outdated, err
 	}
 	t.status, err = identify(ctx, t.in.delta, t.old)
-	if err != nil || t.status == current {
+	if delta := t.in.delta; err == nil && delta.Complete && delta.Old.Size >= 0 && delta.Old.Digest == delta.New.Digest {
+		t.status = current // only the mode or the time is new
+	}
+	if err != nil || t.status == current && t.hasNewMetadata() {
 		return t.status, err
 	}
 	return t.status, t.checkRoom()
@@ -92,19 +100,31 @@ func (t *replacedFile) survey(ctx context.Context) (_ status, err error) {
 
 func (t *replacedFile) commit(ctx context.Context) error {
 	if t.status == current && !t.hasNewMetadata() {
-		if err := t.stage(ctx, t.copyOld); err != nil {
+		if err := t.refresh(ctx); err != nil {
 			return err
 		}
 	}
-	return t.newFile.commit(ctx)
+	return t.fileTarget.commit(ctx)
+}
+
+// refresh gives the new mode and time to a file that has the new content. It does
+// so on a copy, which a time alone is not worth parting from its hard links.
+func (t *replacedFile) refresh(ctx context.Context) error {
+	_, names := disk.Identify(t.in.old.Info())
+	if names > 1 && t.hasNewMode() {
+		t.in.job.Notify(t.name(), &SharedWarning{Files: []string{t.name()}})
+		return nil
+	}
+	return t.stage(ctx, t.copyOld)
+}
+
+func (t *replacedFile) hasNewMode() bool {
+	return t.in.old.Info().Mode().Perm() == t.out.Mode().Perm || t.out.Medium().InventsModes
 }
 
 func (t *replacedFile) hasNewMetadata() bool {
-	have, want := t.in.old.Info(), t.in.delta
-	if want.ModTime.IsZero() {
-		return true
-	}
-	return have.Mode().Perm() == want.Mode && have.ModTime().Equal(want.ModTime)
+	modTime := t.in.delta.ModTime
+	return modTime.IsZero() || t.hasNewMode() && t.in.old.Info().ModTime().Equal(modTime)
 }
 
 // copyOld fills the output from an old file that has the new content already.
@@ -119,19 +139,19 @@ func (t *replacedFile) copyOld(ctx context.Context, dst io.Writer) error {
 // A device is a target that is a block device. It is written directly, so one that
 // is half written cannot be put back.
 type device struct {
-	newFile
+	fileTarget
 	old *oldFile
 }
 
 func (t *device) stage(ctx context.Context, fill filler) error {
-	if err := t.rehearse(ctx); err != nil {
+	if err := t.tryFirst(ctx); err != nil {
 		return err
 	}
-	return t.newFile.stage(ctx, fill)
+	return t.fileTarget.stage(ctx, fill)
 }
 
-// rehearse applies the delta once without writing, if it can be read twice.
-func (t *device) rehearse(ctx context.Context) error {
+// tryFirst applies the delta once without writing, if it can be read twice.
+func (t *device) tryFirst(ctx context.Context) error {
 	if !t.in.carried.CanRewind() {
 		return t.old.checkOld(ctx)
 	}

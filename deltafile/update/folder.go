@@ -2,8 +2,10 @@ package update
 
 import (
 	"context"
+	"slices"
 
 	"rd/deltafile/disk"
+	"rd/format"
 )
 
 // planFolder chooses the target for the delta of a folder.
@@ -20,52 +22,101 @@ func planFolder(ctx context.Context, in *inputs) (oldVersion, target, error) {
 			return nil, nil, err
 		}
 	}
-	old, err := openOldFolder(ctx, in)
+	old, err := openFolder(ctx, in, in.old, in.delta.Old.Folder)
 	if err != nil {
 		return nil, nil, in.blame(err)
 	}
 	switch {
 	case in.opts.InPlace:
-		return old, &inPlace{oldFolder: old}, nil
+		return old, &inPlace{oldFolder: old, source: old}, nil
 	case in.opts.Output == "":
-		return old, undecidedFolder{noOutput: noOutput{in}, old: old}, nil
+		return old, folderWithoutOutput{noOutput: noOutput{in}, old: old}, nil
+	case in.job.IsMountPoint(in.opts.Output) && !in.old.IsNamed(in.opts.Output):
+		slot, err := openSlot(ctx, old)
+		if err != nil {
+			return nil, nil, err
+		}
+		return old, slot, nil
 	}
-	return old, &newFolder{newOutput{in: in}}, nil
+	return old, &folderTarget{outputTarget: outputTarget{in: in}, old: old}, nil
 }
 
-// An undecidedFolder is the target of a check that does not say where the result is to go.
-type undecidedFolder struct {
+// A folderWithoutOutput is the target of a check that does not say where the result is to go.
+type folderWithoutOutput struct {
 	noOutput
 	old *oldFolder
 }
 
-func (t undecidedFolder) surveyAgain() error {
-	if t.old.proof == provedNew {
-		return nil
+// rehearse also says whether an update in place would fail.
+func (t folderWithoutOutput) rehearse(ctx context.Context, fill filler) error {
+	asInPlace := &inPlace{oldFolder: t.old, source: t.old}
+	s, err := asInPlace.build(ctx, nil, fill)
+	if err != nil || t.old.proof == provedNew {
+		return err
 	}
-	obstacle := t.old.checkWay()
-	if obstacle == nil {
-		obstacle = t.old.checkNames()
-	}
-	if obstacle != nil {
-		t.in.job.Notify(t.old.dir.Name, &InPlaceWarning{Obstacle: obstacle})
+	var found obstacles
+	found.add(t.old.checkWay())
+	found.add(t.old.checkNoneSkipped())
+	found.add(asInPlace.checkStaged(s))
+	if len(found) > 0 {
+		t.in.job.Notify(t.old.dir.Name, &InPlaceWarning{Obstacles: found})
 	}
 	return nil
 }
 
-// A newFolder is a target that is a folder other than the old one.
-type newFolder struct{ newOutput }
+// A folderTarget is a target that is a folder other than the old one.
+type folderTarget struct {
+	outputTarget
+	old *oldFolder
+}
 
-func (t *newFolder) stage(ctx context.Context, fill filler) error {
+func (t *folderTarget) survey(ctx context.Context) (status, error) {
+	var found obstacles
+	_, err := t.outputTarget.survey(ctx)
+	found.add(err)
+	if t.out != nil {
+		found.add(checkNames(t.old.wanted, t.name(), t.out.Medium()))
+	}
+	found.add(t.old.checkShape(ctx))
+	if len(found) == 0 {
+		t.old.warnOfLostExec(t.name())
+	}
+	return outdated, found.asError()
+}
+
+func (t *folderTarget) rehearse(ctx context.Context, fill filler) error {
+	return t.build(ctx, newStager(nil, nil, t.old, t.out.Room()), fill)
+}
+
+func (t *folderTarget) stage(ctx context.Context, fill filler) error {
+	room := t.out.Room()
 	if err := t.out.Create(); err != nil {
 		return err
 	}
-	dir, delta := t.out.Dir(), t.in.delta
-	if err := build(ctx, dir, delta.New.Folder, nil, fill); err != nil {
+	dir := t.out.Dir()
+	s := newStager(dir, nil, t.old, room)
+	if err := t.build(ctx, s, fill); err != nil {
 		return err
 	}
-	if err := finishBuilt(dir, delta.New.Folder); err != nil {
+	s.warnOfLostRights(t.in.job, t.name())
+	// A folder's turn comes after that of all it holds.
+	for _, entry := range slices.Backward(s.wanted.Entries) {
+		if err := dir.SetTime(entry.Path, entry.ModTime); err != nil {
+			return err
+		}
+		if mode, isLate := s.lateModes[entry.Path]; isLate {
+			if err := dir.SetMode(entry.Path, mode); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (t *folderTarget) build(ctx context.Context, s *stager, fill filler) error {
+	s.room.AddFolder() // the top
+	if err := build(ctx, s, fill); err != nil {
 		return err
 	}
-	return setTopMetadata(dir, delta.Mode, delta.ModTime)
+	return format.Cannot("write", t.name(), s.room.Check(disk.Space{}))
 }

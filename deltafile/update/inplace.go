@@ -2,55 +2,124 @@ package update
 
 import (
 	"context"
+	"errors"
+	"io"
 	"io/fs"
+	"sync"
 
 	"rd/deltafile/disk"
 	"rd/format"
 	"rd/format/tree"
 )
 
-// inPlace is a target that is the old folder itself.
+// inPlace is a target that is a folder which stays where it is.
 //
 // What changes is first built and verified in the work folder. From then on a
 // marker records the phase and every step can be repeated, so running again
 // finishes the job. docs/architecture.md describes the phases.
 type inPlace struct {
 	*oldFolder
-	phase phase
+	source  *oldFolder // the old version: the same folder, unless that is a slot
+	marker  marker
+	hadWork bool   // a work folder was there at the start
+	unlock  func() // of the work folder; nil until it is locked
 }
 
 func (t *inPlace) work() workFolder { return workFolder{t.dir} }
 
-func (t *inPlace) name() string { return t.in.opts.Output }
+func (t *inPlace) name() string { return t.dir.Name }
 
+// space counts on all the holes of the new version to be in the files that change.
+// Staging finds out the rest.
 func (t *inPlace) space() disk.Space {
-	return disk.Space{Size: t.in.delta.Rewritten, Allocated: t.in.delta.Allocated}
+	delta := t.in.delta
+	holes := delta.New.Size - delta.Allocated
+	return disk.Space{Size: delta.Rewritten, Allocated: max(delta.Rewritten-holes, 0)}
 }
 
 func (t *inPlace) survey(ctx context.Context) (status, error) {
-	phase, marker, err := t.work().readMarker()
-	if err != nil {
-		return outdated, err
+	if resumed, err := t.surveyWork(ctx); resumed || err != nil {
+		return interrupted, err
 	}
-	t.phase = phase
-	if phase != staging {
-		return interrupted, t.checkResumable(ctx, marker)
+	status, notOld := identify(ctx, t.in.delta, t.oldFolder)
+	if notOld != nil && !errors.Is(notOld, format.ErrWrongOld) {
+		return status, notOld
 	}
-	status, err := identify(ctx, t.in.delta, t.oldFolder)
-	if err != nil || status == current {
-		return status, err
+	var found obstacles
+	found.add(t.explain(ctx, notOld))
+	found.add(t.checkNoneSkipped())
+	if status == current {
+		found.add(t.planModesAlone())
+	} else if err := t.checkKnownChanges(t.space()); err != nil {
+		found.add(t.completeList(ctx, err))
 	}
-	return status, t.checkRoom()
+	if len(found) == 0 {
+		t.warnOfLostExec(t.name())
+	}
+	return status, found.asError()
 }
 
-func (t *inPlace) surveyAgain() error {
-	if err := t.checkNames(); err != nil {
+// surveyWork looks at the work folder, and reports whether an update is to be resumed.
+func (t *inPlace) surveyWork(ctx context.Context) (resumed bool, err error) {
+	if err := t.work().checkClearable(t.in.job); err != nil {
+		return false, err
+	}
+	t.hadWork = t.work().exists()
+	t.marker, err = t.work().readMarker()
+	if err != nil || t.marker.phase == staging {
+		return false, err
+	}
+	return true, t.checkResumable(ctx)
+}
+
+// completeList adds to the obstacles that the listings show those that only a dry
+// run does, so that one trip can put them all right.
+func (t *inPlace) completeList(ctx context.Context, known error) error {
+	if t.proof != provedOld {
+		return known
+	}
+	s, err := t.build(ctx, nil, func(ctx context.Context, dst io.Writer) error {
+		_, err := t.source.writeNew(ctx, dst)
+		return err
+	})
+	if err != nil {
 		return err
 	}
-	return t.checkRoom()
+	if all := t.checkStaged(s); all != nil {
+		return all
+	}
+	return known
 }
 
-func (t *inPlace) checkRoom() error { return t.dir.CheckRoom(t.space(), WorkFolder) }
+func (t *inPlace) rehearse(ctx context.Context, fill filler) error {
+	s, err := t.build(ctx, nil, fill)
+	if err != nil {
+		return err
+	}
+	return t.checkStaged(s)
+}
+
+// build stages what changes in out, or only counts it if out is nil.
+func (t *inPlace) build(ctx context.Context, out *disk.Dir, fill filler) (*stager, error) {
+	room := t.dir.Room(WorkFolder)
+	room.AddFolder() // the work folder, the staged one, the lock and the marker
+	room.AddFolder()
+	room.AddEntry()
+	room.AddEntry()
+	s := newStager(out, t.oldFolder, t.source, room)
+	if err := build(ctx, s, fill); err != nil {
+		return nil, err
+	}
+	if err := t.planModes(s); err != nil {
+		return nil, err
+	}
+	room.AddContent([]byte(t.newMarker(s).content()), 0)
+	return s, nil
+}
+
+func (t *inPlace) newMarker(s *stager) marker {
+	return marker{phase: removing, versions: versionsOf(t.in), modes: s.lateModes}
+}
 
 // stage builds what changes in the work folder, and marks the update as begun.
 func (t *inPlace) stage(ctx context.Context, fill filler) error {
@@ -58,47 +127,79 @@ func (t *inPlace) stage(ctx context.Context, fill filler) error {
 	if err != nil {
 		return err
 	}
-	if err := t.buildAndMark(ctx, fill); err != nil {
+	err = t.buildAndMark(ctx, fill)
+	if err != nil && !errors.Is(err, disk.ErrBusy) {
 		t.leaveNoTrace(before)
-		return err
 	}
-	t.phase = removing
-	return nil
+	return err
 }
 
 func (t *inPlace) buildAndMark(ctx context.Context, fill filler) error {
-	if err := t.buildStaged(ctx, fill); err != nil {
+	if err := t.lockWork(); err != nil {
+		return err
+	}
+	out, err := t.work().startOver()
+	if err != nil {
+		return err
+	}
+	s, err := t.build(ctx, out, fill)
+	out.Close()
+	if err != nil {
+		return err
+	}
+	if err := t.checkStaged(s); err != nil {
 		return err
 	}
 	if err := t.checkStill(ctx); err != nil {
 		return err
 	}
-	if err := t.checkMounts(ctx); err != nil {
+	t.marker = t.newMarker(s)
+	if err := t.work().writeMarker(t.marker); err != nil {
 		return err
 	}
-	if err := t.work().writeMarker(markerContent(t.in)); err != nil {
+	if err := t.checkStagedIsWhole(ctx, s); err != nil {
 		return err
 	}
+	s.warnOfLostRights(t.in.job, t.name())
 	return t.work().advance(staging, removing)
 }
 
-func (t *inPlace) buildStaged(ctx context.Context, fill filler) error {
-	staged, err := t.work().create()
+// lockWork makes the work folder if need be, and keeps the runs of other machines out of it.
+func (t *inPlace) lockWork() error {
+	if t.unlock != nil {
+		return nil
+	}
+	unlock, err := t.work().lock()
 	if err != nil {
 		return err
 	}
-	defer staged.Close()
-	return build(ctx, staged, t.wanted, t.oldFolder, fill)
+	t.unlock = sync.OnceFunc(unlock)
+	return nil
+}
+
+func (t *inPlace) release() {
+	if t.unlock != nil {
+		t.unlock()
+	}
+}
+
+// removeWork unlocks first: a network file system keeps a file that is open.
+func (t *inPlace) removeWork() error {
+	t.release()
+	return t.work().remove()
 }
 
 // leaveNoTrace takes back a failed staging, as far as it can. Once the marker has
 // its second name, there is no way back.
 func (t *inPlace) leaveNoTrace(top fs.FileInfo) {
-	if phase, _, _ := t.work().readMarker(); phase != staging {
+	if marker, err := t.work().readMarker(); err != nil || marker.phase != staging {
 		return
 	}
-	_ = t.work().remove()
-	_ = setTopMetadata(t.dir, top.Mode().Perm(), top.ModTime())
+	_ = t.removeWork()
+	_ = t.dir.SetTime(".", top.ModTime())
+	if top.Mode()&ownerAll != ownerAll {
+		_ = t.dir.SetMode(".", top.Mode().Perm())
+	}
 }
 
 // checkStill returns an error if the folder changed while the update was staged.
@@ -108,7 +209,7 @@ func (t *inPlace) checkStill(ctx context.Context) error {
 		return err
 	}
 	for _, signed := range t.signed.Entries {
-		if !isUntouched(before.Find(signed.Path), t.present.Find(signed.Path)) {
+		if !t.ignored[signed.Path] && !isUntouched(before.Find(signed.Path), t.present.Find(signed.Path)) {
 			return format.Cannot("read", t.dir.Path(signed.Path), format.ErrChanged)
 		}
 	}
@@ -122,15 +223,16 @@ func isUntouched(before, now *tree.Entry) bool {
 	return now.Kind != tree.File || now.ModTime.Equal(before.ModTime)
 }
 
-// checkMounts returns an error if what is staged could not be renamed into place.
-func (t *inPlace) checkMounts(ctx context.Context) error {
-	staged, err := t.work().listStaged(ctx, t.in.opts.Threads)
+// checkStagedIsWhole returns an error if some of what was staged is gone. Where there
+// are no locks, another run may have taken it for a dead one's.
+func (t *inPlace) checkStagedIsWhole(ctx context.Context, s *stager) error {
+	found, err := t.work().listStaged(ctx, t.in.opts.Threads)
 	if err != nil {
 		return err
 	}
-	for _, entry := range staged.Entries {
-		if t.mergesWithPresent(&entry) && t.dir.IsOnOtherMedium(entry.Path) {
-			return format.Cannot("update", t.dir.Path(entry.Path), ErrMountPoint)
+	for _, entry := range s.staged {
+		if have := found.Find(entry.Path); have == nil || !have.Like(entry) {
+			return format.Cannot("update", t.name(), disk.ErrBusy)
 		}
 	}
 	return nil

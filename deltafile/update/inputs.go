@@ -2,6 +2,7 @@ package update
 
 import (
 	"errors"
+	"io/fs"
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
@@ -42,6 +43,9 @@ func (in *inputs) open(old, delta string) (err error) {
 	if err != nil {
 		return err
 	}
+	if old == disk.Standard && in.old.Info().IsDir() {
+		return ErrUnnamedFolder
+	}
 	in.carried, err = in.job.OpenCarried(delta, format.Delta)
 	if err != nil {
 		return err
@@ -58,17 +62,25 @@ func (in *inputs) readHeader() error {
 		return err
 	}
 	delta.Threads = in.opts.Threads
-	delta.OldIsDevice = in.old.IsDevice()
+	delta.OldIsDevice = in.old.Info().Mode()&fs.ModeDevice != 0 && !in.old.IsNull()
 	in.delta = delta
 	return nil
 }
 
 // rewind makes the delta ready to be read once more.
 func (in *inputs) rewind() error {
+	before := in.delta
 	if err := in.carried.Rewind(); err != nil {
 		return err
 	}
-	return in.readHeader()
+	if err := in.readHeader(); err != nil {
+		return err
+	}
+	isOther := in.delta.Old.Digest != before.Old.Digest || in.delta.Complete && in.delta.New.Digest != before.New.Digest
+	if isOther {
+		return format.Cannot("read", in.carried.Name, format.ErrChanged)
+	}
+	return nil
 }
 
 // newSpace returns the room that the whole new version takes, as far as that is known.
@@ -78,17 +90,37 @@ func (in *inputs) newSpace() disk.Space {
 
 // planOutput looks at the place where the new version is to go.
 func (in *inputs) planOutput() (*disk.Output, error) {
+	rule := modeRule{in}
 	opts := disk.OutputOptions{
-		Force:   in.opts.Force,
-		Mode:    in.delta.Mode,
-		ModTime: in.delta.ModTime,
-		Folder:  in.delta.New.Folder != nil,
-		Holes:   true,
+		Force:      in.opts.Force,
+		Mode:       rule.forNewTop(),
+		KeepMode:   rule.leavesTopAlone(),
+		ModTime:    in.delta.ModTime,
+		TakesOwner: true,
+		Folder:     in.delta.New.Folder != nil,
+		Holes:      true,
 	}
-	if !opts.Folder {
-		opts.Replaces = in.old
+	if opts.Folder {
+		return in.job.PlanOutput(in.opts.Output, opts)
 	}
-	return in.job.Plan(in.opts.Output, opts)
+	opts.Replaces = in.old
+	out, err := in.job.PlanOutput(in.opts.Output, opts)
+	if err == nil && in.losesExec(out) {
+		in.job.Notify(out.Name(), &ExecWarning{Files: []string{out.Name()}})
+	}
+	return out, err
+}
+
+// losesExec reports whether the old file, or the one that out replaces, can be run and out cannot.
+func (in *inputs) losesExec(out *disk.Output) bool {
+	existing := out.Existing()
+	if existing != nil && !existing.Mode().IsRegular() || in.opts.Output == disk.Standard || out.Medium().InventsModes {
+		return false
+	}
+	if existing != nil && losesExec(existing.Mode(), out.Mode()) {
+		return true
+	}
+	return out.Mode().Known && !in.old.Medium().InventsModes && losesExec(in.old.Info().Mode(), out.Mode())
 }
 
 // blame attributes a failure to the old version or to the delta, unless it names its file.

@@ -11,6 +11,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"rd/deltafile/disk"
 	"rd/format"
 	"rd/format/tree"
 )
@@ -24,6 +25,9 @@ var refusals = []syscall.Errno{
 // asNameError returns the [NameError] behind the failure to create an entry of
 // listing in an empty folder, or nil if the name is not at fault.
 func asNameError(err error, listing *tree.Listing, entry string) *NameError {
+	if failed, ok := errors.AsType[*format.FileError](err); !ok || failed.Op != "create" {
+		return nil
+	}
 	if errors.Is(err, fs.ErrExist) {
 		return nameClash(listing, entry)
 	}
@@ -43,26 +47,34 @@ func nameClash(listing *tree.Listing, entry string) *NameError {
 	return &NameError{}
 }
 
-// holdsSeparator reports whether this system would take one of the path's names for two.
-func holdsSeparator(entry string) bool {
-	return os.PathSeparator != '/' && strings.ContainsRune(entry, os.PathSeparator)
+// checkNames names every entry that a medium is known not to hold. It writes nothing,
+// so it cannot try them.
+func checkNames(listing *tree.Listing, folderName string, medium disk.Medium) error {
+	var found obstacles
+	folder := tree.Dir{Name: folderName}
+	seen := map[string]string{}
+	for _, entry := range listing.Entries {
+		if refusal := refusalOf(&entry, medium); refusal != nil {
+			found.add(format.Cannot("create", folder.Path(entry.Path), &NameError{Refusal: refusal}))
+		}
+		if !medium.IgnoresCase {
+			continue
+		}
+		folded := foldCase(entry.Path)
+		if other, isTaken := seen[folded]; isTaken {
+			found.add(format.Cannot("create", folder.Path(entry.Path), &NameError{SameAs: other}))
+		}
+		seen[folded] = entry.Path
+	}
+	return found.asError()
 }
 
-// checkNames returns an error if the new version has two names that the folder's
-// medium is seen to confuse. It writes nothing, so it cannot try them.
-func (f *oldFolder) checkNames() error {
-	if !f.ignoresCase() {
-		return nil
+func refusalOf(entry *tree.Entry, medium disk.Medium) error {
+	name := path.Base(entry.Path)
+	if strings.ContainsRune(name, os.PathSeparator) { // this system would take it for two names
+		return syscall.EINVAL
 	}
-	seen := map[string]bool{}
-	for _, entry := range f.wanted.Entries {
-		folded := foldCase(entry.Path)
-		if seen[folded] {
-			return format.Cannot("create", f.dir.Path(entry.Path), nameClash(f.wanted, entry.Path))
-		}
-		seen[folded] = true
-	}
-	return nil
+	return medium.Refusal(name, entry.Kind, entry.Size)
 }
 
 func foldCase(name string) string {

@@ -24,8 +24,8 @@ type oldVersion interface {
 func identify(ctx context.Context, delta *deltafile.Delta, old oldVersion) (status, error) {
 	notOld := old.checkOld(ctx)
 	// A delta made from rdiff's signature takes any file for the old version.
-	passedUnseen := notOld == nil && delta.Old.Size < 0 && delta.Complete
-	if !errors.Is(notOld, format.ErrWrongOld) && !passedUnseen {
+	acceptsAnyOld := notOld == nil && delta.Old.Size < 0 && delta.Complete
+	if !errors.Is(notOld, format.ErrWrongOld) && !acceptsAnyOld {
 		return outdated, notOld
 	}
 	content, ok := old.asNew()

@@ -2,27 +2,33 @@ package update
 
 import (
 	"context"
-	"errors"
 	"io"
 	"io/fs"
 
 	"rd/deltafile/disk"
 	"rd/format"
 	"rd/format/tree"
-	"rd/sigfile/index"
 )
 
 // An oldFolder is an old version that is a folder.
 type oldFolder struct {
 	in       *inputs
 	dir      *disk.Dir
+	rule     modeRule
 	excluder *tree.Excluder
 	signed   *tree.Listing // the old version, as the delta lists it
 	wanted   *tree.Listing // the new version
+	// ignored has the signed entries that are neither read nor checked.
+	ignored map[string]bool
+	// removedFolders has those at and above the entries that the update before removed.
+	removedFolders map[string]bool
+	topMode        fs.FileMode // as it was at the start
 
 	// These are as of the last scan.
 	present   *tree.Listing // what the folder holds, as deep as either version goes
 	survivors map[string]bool
+	links     linkGroups
+	mounts    []string    // in order
 	content   io.ReaderAt // of the entries present that stand for the signed ones; made when needed
 
 	proof proof
@@ -37,54 +43,69 @@ const (
 	provedNew
 )
 
-func openOldFolder(ctx context.Context, in *inputs) (_ *oldFolder, err error) {
-	f := &oldFolder{in: in, signed: in.delta.Old.Folder, wanted: in.delta.New.Folder}
-	if f.isListed(WorkFolder) {
+// openFolder opens and scans a folder that is to hold the version signed.
+func openFolder(ctx context.Context, in *inputs, folder *disk.Input, signed *tree.Listing) (_ *oldFolder, err error) {
+	f := &oldFolder{
+		in:      in,
+		rule:    modeRule{in},
+		signed:  signed,
+		wanted:  in.delta.New.Folder,
+		topMode: folder.Info().Mode().Perm(),
+	}
+	if f.signed.Find(WorkFolder) != nil || f.wanted.Find(WorkFolder) != nil {
 		return nil, format.Damagedf("the path %q is not allowed", WorkFolder)
 	}
 	f.excluder, err = tree.NewExcluder(f.wanted.Excludes)
 	if err != nil {
 		return nil, err
 	}
-	f.dir, err = in.job.OpenDir(in.old)
+	f.ignored = f.findIgnored()
+	f.removedFolders = foldersAbove(signed.Removed)
+	f.dir, err = in.job.OpenDir(folder)
 	if err != nil {
 		return nil, err
 	}
 	return f, f.scan(ctx)
 }
 
-func (f *oldFolder) isListed(path string) bool {
-	return f.signed.Find(path) != nil || f.wanted.Find(path) != nil
-}
-
-// scan looks at the parts of the folder that the delta speaks of.
-func (f *oldFolder) scan(ctx context.Context) error {
-	choose := func(path string, info fs.FileInfo) tree.Choice {
-		switch {
-		case path == WorkFolder:
-			return tree.Omit
-		case info.IsDir() && !f.isListed(path):
-			return tree.IncludeAlone
+func (f *oldFolder) findIgnored() map[string]bool {
+	if !f.in.delta.IgnoresExcluded {
+		return nil
+	}
+	ignored := map[string]bool{}
+	for _, signed := range f.signed.Entries {
+		if f.excluder.Excludes(signed.Path, signed.Kind == tree.Folder) {
+			ignored[signed.Path] = true
 		}
-		return tree.Include
 	}
-	present, err := f.dir.List(ctx, tree.ListOptions{Threads: f.in.opts.Threads, Choose: choose, KeepSpecial: true})
-	if err != nil {
-		return err
-	}
-	f.present = present
-	f.survivors = f.findSurvivors()
-	f.content = nil
-	return nil
+	return ignored
 }
 
 func (f *oldFolder) checkOld(ctx context.Context) error {
-	err := f.readAsOld(ctx, func(old io.ReaderAt) error { return f.in.delta.CheckOld(ctx, old) })
+	content, err := f.asOld()
 	if err != nil {
+		return err
+	}
+	if err := f.in.delta.CheckOld(ctx, content); err != nil {
 		return err
 	}
 	f.proof = provedOld
 	return f.checkWay()
+}
+
+// errOtherShape says that some signed entry is not there. [oldFolder.explain] finds out which.
+var errOtherShape = format.Errorf(format.ErrWrongOld, "its entries are not the signed ones")
+
+// asOld returns the folder's content if it has the shape of the old version.
+func (f *oldFolder) asOld() (io.ReaderAt, error) {
+	if f.content == nil {
+		found, ok := f.findAll(f.signed, f.ignored)
+		if !ok {
+			return nil, errOtherShape
+		}
+		f.content = f.dir.StreamExcept(found, f.ignored)
+	}
+	return f.content, nil
 }
 
 func (f *oldFolder) asNew() (io.ReaderAt, bool) {
@@ -94,8 +115,8 @@ func (f *oldFolder) asNew() (io.ReaderAt, bool) {
 			return nil, false
 		}
 	}
-	found, err := f.findAll(f.wanted)
-	if err != nil {
+	found, ok := f.findAll(f.wanted, nil)
+	if !ok {
 		return nil, false
 	}
 	return f.dir.Stream(found), true
@@ -108,17 +129,22 @@ func (f *oldFolder) writeNew(ctx context.Context, dst io.Writer) (alreadyNew boo
 		}
 	}
 	if f.proof == provedNew {
-		return f.hasNewModes(), nil
+		return len(f.newModes()) == 0, nil
 	}
 	delta := f.in.delta
-	err = f.readAsOld(ctx, func(old io.ReaderAt) error {
-		_, err := delta.Apply(ctx, dst, old)
-		return err
-	})
-	if err != nil {
-		return false, err
+	if err := f.apply(ctx, dst); err != nil {
+		return false, f.explainDifferences(ctx, err)
 	}
-	return delta.Old.Digest == delta.New.Digest && f.hasNewModes(), nil
+	return delta.Old.Digest == delta.New.Digest && len(f.newModes()) == 0, nil
+}
+
+func (f *oldFolder) apply(ctx context.Context, dst io.Writer) error {
+	content, err := f.asOld()
+	if err != nil {
+		return err
+	}
+	_, err = f.in.delta.Apply(ctx, dst, content)
+	return err
 }
 
 // copyIfNew writes the folder's own content if that proves to be the new version.
@@ -134,81 +160,22 @@ func (f *oldFolder) copyIfNew(ctx context.Context, dst io.Writer) error {
 	return err
 }
 
-// hasNewModes reports whether no entry still has a mode that the update changes.
-func (f *oldFolder) hasNewModes() bool {
-	for old, wanted := range tree.Pairs(f.signed, f.wanted) {
-		if old == nil || wanted == nil || old.Mode == wanted.Mode {
-			continue
-		}
-		if f.present.Find(old.Path).Mode == old.Mode {
-			return false
-		}
-	}
-	return true
-}
-
-// readAsOld calls use with the content of the signed entries. If that turns out
-// to be wrong, it finds the file to blame.
-func (f *oldFolder) readAsOld(ctx context.Context, use func(old io.ReaderAt) error) error {
-	if f.content == nil {
-		found, err := f.findAll(f.signed)
-		if err != nil {
-			return err
-		}
-		f.content = f.dir.Stream(found)
-	}
-	err := use(f.content)
-	if !errors.Is(err, format.ErrWrongOld) {
-		return err
-	}
-	for old, have := range tree.Pairs(f.signed, f.present) {
-		if old == nil || ctx.Err() != nil {
-			continue
-		}
-		if culprit := f.compareContent(old, have); culprit != nil {
-			return culprit
-		}
-	}
-	return format.Blame(f.dir.Name, err)
-}
-
-// findAll returns the entries present that stand for those of a version, or an
-// error that names the first for which there is none alike.
-func (f *oldFolder) findAll(version *tree.Listing) (*tree.Listing, error) {
+// findAll returns the entries present that stand for those of a version, if each has
+// one alike. An entry whose path is in ignored stands for itself.
+func (f *oldFolder) findAll(version *tree.Listing, ignored map[string]bool) (_ *tree.Listing, ok bool) {
 	found := &tree.Listing{Entries: make([]tree.Entry, 0, len(version.Entries))}
 	for want, have := range tree.Pairs(version, f.present) {
-		if want == nil {
-			continue
+		switch {
+		case want == nil:
+		case ignored[want.Path]:
+			found.Entries = append(found.Entries, *want)
+		case have != nil && have.Like(want):
+			found.Entries = append(found.Entries, *have)
+		default:
+			return nil, false
 		}
-		if err := f.compare(want, have); err != nil {
-			return nil, err
-		}
-		found.Entries = append(found.Entries, *have)
 	}
-	return found, nil
-}
-
-// compare returns an error unless have, which may be nil, is like want.
-func (f *oldFolder) compare(want, have *tree.Entry) error {
-	if have != nil && have.Like(want) {
-		return nil
-	}
-	return f.blame(want.Path, &DifferenceError{Want: *want, Found: have})
-}
-
-// compareContent returns an error if a file that is like a signed one has another fingerprint.
-func (f *oldFolder) compareContent(signed, have *tree.Entry) error {
-	if signed.Size == 0 {
-		return nil
-	}
-	fingerprint, err := index.Fingerprint(f.in.delta.Scheme, f.contentOf(have))
-	if err != nil {
-		return err
-	}
-	if fingerprint != signed.Fingerprint {
-		return f.blame(signed.Path, &DifferenceError{Want: *signed, Found: have})
-	}
-	return nil
+	return found, true
 }
 
 func (f *oldFolder) contentOf(file *tree.Entry) *io.SectionReader {

@@ -3,6 +3,8 @@ package update
 import (
 	"context"
 	"errors"
+	"io/fs"
+	"maps"
 	"path"
 
 	"rd/format/tree"
@@ -10,13 +12,13 @@ import (
 
 // checkResumable makes sure, before an interrupted update goes on, that it is this
 // one, that finishing it destroys nothing made since, and that it gives the new version.
-func (t *inPlace) checkResumable(ctx context.Context, marker string) error {
+func (t *inPlace) checkResumable(ctx context.Context) error {
 	if !t.in.delta.Complete { // the new version's digest comes last
 		if _, err := t.in.delta.Inspect(ctx); err != nil {
 			return err
 		}
 	}
-	if marker != markerContent(t.in) {
+	if t.marker.versions != versionsOf(t.in) {
 		return t.blame(".", ErrOtherUpdate)
 	}
 	staged, err := t.work().listStaged(ctx, t.in.opts.Threads)
@@ -26,37 +28,71 @@ func (t *inPlace) checkResumable(ctx context.Context, marker string) error {
 	if err := t.checkNothingIsLost(staged); err != nil {
 		return err
 	}
-	return t.checkOutcome(ctx, staged)
+	if err := t.checkOutcome(ctx, staged); err != nil {
+		return err
+	}
+	if t.marker.modes == nil {
+		t.marker.modes = t.sendersModes()
+	}
+	return t.checkRest(staged)
+}
+
+// sendersModes returns the mode of every entry: an older rd left them all for the end.
+func (t *inPlace) sendersModes() map[string]fs.FileMode {
+	modes := map[string]fs.FileMode{}
+	for _, wanted := range t.wanted.Entries {
+		modes[wanted.Path] = wanted.Mode
+	}
+	if !t.in.delta.ModTime.IsZero() {
+		modes["."] = t.in.delta.Mode
+	}
+	return modes
+}
+
+// checkRest foresees the system's answer to the steps that are left.
+func (t *inPlace) checkRest(staged *tree.Listing) error {
+	if t.marker.phase == placing { // what has a removed entry's name now is new
+		for _, have := range t.present.Entries {
+			t.survivors[have.Path] = true
+		}
+	}
+	placed := map[string]*tree.Entry{}
+	for _, entry := range staged.Entries {
+		if !t.mergesWithPresent(&entry) {
+			placed[entry.Path] = &entry
+		}
+	}
+	modes := maps.Clone(t.marker.modes)
+	maps.DeleteFunc(modes, func(entry string, mode fs.FileMode) bool {
+		have := t.present.Find(entry)
+		return have == nil || have.Mode == mode
+	})
+	return t.checkChanges(placed, modes)
 }
 
 // checkNothingIsLost returns an error unless all that is still to be removed or
 // replaced is as it was signed.
 func (t *inPlace) checkNothingIsLost(staged *tree.Listing) error {
-	if t.phase == removing {
-		if err := t.checkWay(); err != nil {
-			return err
-		}
+	var found obstacles
+	if t.marker.phase == removing {
+		found.add(t.checkWay())
 	}
 	for have, signed := range tree.Pairs(t.present, t.signed) {
-		if have == nil || !t.isDoomed(have, signed, staged) {
+		if have == nil || !t.isToBeLost(have, signed, staged) {
 			continue
 		}
 		if signed == nil {
-			return t.blame(have.Path, ErrInTheWay)
-		}
-		if err := t.compare(signed, have); err != nil {
-			return err
-		}
-		if err := t.compareContent(signed, have); err != nil {
-			return err
+			found.add(t.blame(have.Path, ErrInTheWay))
+		} else {
+			found.add(t.compareWithSigned(signed, have))
 		}
 	}
-	return nil
+	return found.withoutRepeats().asError()
 }
 
-// isDoomed reports whether the rest of the update removes or replaces an entry.
-func (t *inPlace) isDoomed(have, signed *tree.Entry, staged *tree.Listing) bool {
-	if t.phase == removing && t.isRemovedFirst(signed, t.wanted.Find(have.Path)) {
+// isToBeLost reports whether the rest of the update removes or replaces an entry.
+func (t *inPlace) isToBeLost(have, signed *tree.Entry, staged *tree.Listing) bool {
+	if t.marker.phase == removing && t.isRemovedFirst(signed, t.wanted.Find(have.Path)) {
 		return true
 	}
 	waiting := staged.Find(have.Path)

@@ -13,20 +13,26 @@ import (
 	"testing"
 
 	"rd/deltafile"
+	"rd/deltafile/disk"
 	"rd/deltafile/update"
 	"rd/format"
+	"rd/format/tree"
+	"rd/sigfile"
 	"rd/testdata/disktest"
 )
 
-// interrupt leaves site halfway, with everything removed and nothing placed.
-func interrupt(t *testing.T) {
-	failPlacing := disktest.Fail(func(step disktest.Step) error {
+func failPlacing() disk.FS {
+	return disktest.Fail(func(step disktest.Step) error {
 		if step.Op == disktest.Rename && !strings.Contains(step.Target, update.WorkFolder) {
 			return syscall.EIO
 		}
 		return nil
 	})
-	err := apply(t, failPlacing, "site", inPlace)
+}
+
+// interrupt leaves site halfway, with everything removed and nothing placed.
+func interrupt(t *testing.T) {
+	err := apply(t, failPlacing(), "site", inPlace)
 	if _, ok := errors.AsType[*update.InterruptedError](err); !ok {
 		t.Fatalf("not interrupted: %v", err)
 	}
@@ -125,8 +131,8 @@ func TestPlanTellsBeforeAnythingChanges(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer plan.Close()
-	if len(plan.Obstacles) != 1 || !errors.Is(plan.Obstacles[0], update.ErrInTheWay) {
-		t.Errorf("obstacles: %v", plan.Obstacles)
+	if found := plan.Obstacles(); len(found) != 1 || !errors.Is(found[0], update.ErrInTheWay) {
+		t.Errorf("obstacles: %v", found)
 	}
 	if !slices.Contains(plan.Changes(), deltafile.Change{Kind: deltafile.Deleted, Path: "gone"}) {
 		t.Errorf("changes: %v", plan.Changes())
@@ -154,5 +160,114 @@ func TestCheckWritesNothing(t *testing.T) {
 			t.Errorf("%+v: %+v, %v", opts, result, err)
 		}
 		plan.Close()
+	}
+}
+
+func TestPlanIsAppliedOnce(t *testing.T) {
+	prepareSite(t)
+	opts := update.Options{InPlace: true, Job: &disk.Job{FS: failPlacing()}}
+	plan, err := update.NewPlan(t.Context(), "site", "delta", &opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	plan.Apply(t.Context())
+	if _, err := plan.Apply(t.Context()); err != update.ErrPlanUsed {
+		t.Errorf("applying it again: %v", err)
+	}
+	plan.Close()
+	if err := apply(t, nil, "site", inPlace); err != nil {
+		t.Errorf("a new plan: %v", err)
+	}
+}
+
+func TestFileReplacedSinceThePlanIsNotLost(t *testing.T) {
+	prepareSite(t)
+	makeDelta(t, "site/edited", "new/edited")
+	plan, err := update.NewPlan(t.Context(), "site/edited", "delta", &inPlace)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer plan.Close()
+	disktest.WriteFile(t, "saved", []byte("mine"))
+	os.Rename("saved", "site/edited")
+	_, err = plan.Apply(t.Context())
+	if content := string(disktest.ReadFile(t, "site/edited")); !errors.Is(err, format.ErrChanged) || content != "mine" {
+		t.Errorf("error %v, and %d bytes", err, len(content))
+	}
+}
+
+func TestResumingNeedsTheSameDelta(t *testing.T) {
+	prepareSite(t)
+	interrupt(t)
+	disktest.Tree{}.Make(t, "empty")
+	makeDelta(t, "empty", "new")
+	if err := apply(t, nil, "site", inPlace); !errors.Is(err, update.ErrOtherUpdate) {
+		t.Error(err)
+	}
+}
+
+func TestResumingTheRemovalsSparesANewFile(t *testing.T) {
+	prepareSite(t)
+	apply(t, disktest.Fail(func(step disktest.Step) error {
+		if step.Op == disktest.Remove {
+			return syscall.EIO
+		}
+		return nil
+	}), "site", inPlace)
+	disktest.WriteFile(t, "site/to-file/mine", nil)
+	if err := apply(t, nil, "site", inPlace); !errors.Is(err, update.ErrInTheWay) || blamed(err) != "site/to-file/mine" {
+		t.Error(err)
+	}
+}
+
+// Where there are no locks, another run may clear what this one has staged.
+func TestStagedFileThatVanishesStopsTheUpdate(t *testing.T) {
+	prepareSite(t)
+	before := disktest.Snapshot("site")
+	err := apply(t, disktest.Fail(func(step disktest.Step) error {
+		if step.Op == disktest.Close && path.Base(step.Path) == "y" {
+			os.Remove(path.Join("site", update.WorkFolder, "new/edited"))
+		}
+		return nil
+	}), "site", inPlace)
+	if !errors.Is(err, disk.ErrBusy) || !isVersion(disktest.Snapshot("site"), before) {
+		t.Error(err)
+	}
+}
+
+func TestDeltaMayNotListTheWorkFolder(t *testing.T) {
+	disktest.WorkInTemp(t)
+	disktest.Tree{}.Make(t, "site")
+	makeDelta(t, "site", "site")
+	sig, err := sigfile.Read(t.Context(), bytes.NewReader(disktest.ReadFile(t, "sig")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var delta bytes.Buffer
+	listing := &tree.Listing{Entries: []tree.Entry{{Path: update.WorkFolder, Kind: tree.Folder}}}
+	deltafile.Write(t.Context(), &delta, sig, strings.NewReader(""), &deltafile.Options{Folder: listing})
+	disktest.WriteFile(t, "delta", delta.Bytes())
+	if err := apply(t, nil, "site", inPlace); !errors.Is(err, format.ErrDamaged) {
+		t.Error(err)
+	}
+}
+
+// FUSE passes on the sync of a folder, and not that of the medium.
+func TestEverySyncOfTheMediumIsFollowedByOneOfTheFolder(t *testing.T) {
+	prepareSite(t)
+	var previous disktest.Op
+	syncs := 0
+	err := apply(t, disktest.Fail(func(step disktest.Step) error {
+		if previous == disktest.SyncMedium {
+			syncs++
+			if step.Op != disktest.Sync {
+				t.Errorf("it is followed by %s %s", step.Op, step.Path)
+			}
+		}
+		previous = step.Op
+		return nil
+	}), "site", inPlace)
+	if err != nil || syncs != 3 {
+		t.Errorf("%d syncs, error %v", syncs, err)
 	}
 }

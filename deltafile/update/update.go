@@ -9,6 +9,7 @@ package update
 import (
 	"context"
 	"io"
+	"slices"
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
@@ -24,6 +25,8 @@ type Options struct {
 	InPlace bool
 	// Force allows the result to replace what has its name, or to write over a device.
 	Force bool
+	// KeepModes leaves every entry that is there already with the mode that it has.
+	KeepModes bool
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
 	// Progress, if set, is told how much of the result has been made. Total is -1 if unknown.
@@ -32,20 +35,29 @@ type Options struct {
 	Job *disk.Job
 }
 
-// A Plan is an update that has been looked at and not yet made. It can be checked
-// or applied once, and must be closed.
+// A Plan is an update that has been looked at and not yet made. It can be applied
+// once, and checked before that unless its delta comes through a pipe or on several
+// sticks. It must be closed.
 type Plan struct {
-	// Obstacles stand in the way of the update. If there is any, Check and Apply fail.
-	Obstacles []error
+	obstacles obstacles
+	stage     planStage
+	in        *inputs
+	old       oldVersion
+	target    target
+	status    status
+	meter     *progress.Meter
 
-	in     *inputs
-	old    oldVersion
-	target target
-	status status
-	meter  *progress.Meter
-
-	alreadyNew bool
+	replacesOld bool
+	alreadyNew  bool
 }
+
+type planStage int
+
+const (
+	planned planStage = iota
+	checked
+	usedUp
+)
 
 // A Result describes an update that has been checked or applied.
 type Result struct {
@@ -56,6 +68,10 @@ type Result struct {
 	AlreadyNew bool
 	// Verified says that the result has the sender's digest. Rdiff's format has none.
 	Verified bool
+	// ReplacesOld says that the result takes the old version's place.
+	ReplacesOld bool
+	// Changes counts what [Plan.Changes] lists.
+	Changes deltafile.ChangeCounts
 
 	BytesRead    int64 // of the delta
 	BytesWritten int64 // of the result
@@ -71,11 +87,13 @@ func NewPlan(ctx context.Context, old, delta string, opts *Options) (*Plan, erro
 		return nil, err
 	}
 	status, err := p.target.survey(ctx)
-	if err != nil {
-		p.Obstacles = append(p.Obstacles, p.in.blame(err))
+	var found obstacles
+	found.add(err)
+	for _, obstacle := range found {
+		p.obstacles.add(p.in.blame(obstacle))
 	}
 	p.status = status
-	p.alreadyNew = status == current
+	p.alreadyNew = status == current && p.replacesOld
 	return p, nil
 }
 
@@ -83,6 +101,7 @@ func (p *Plan) prepare(ctx context.Context, old, delta string) (err error) {
 	if err := p.in.open(old, delta); err != nil {
 		return err
 	}
+	p.replacesOld = p.in.old.IsNamed(p.in.opts.Output)
 	p.meter = progress.Start(p.in.opts.Progress, p.in.delta.New.Size)
 	if p.in.delta.Old.Folder == nil {
 		p.old, p.target, err = planFile(p.in)
@@ -91,6 +110,10 @@ func (p *Plan) prepare(ctx context.Context, old, delta string) (err error) {
 	}
 	return err
 }
+
+// Obstacles returns what is known to stand in the way of the update. If there is any,
+// Check and Apply fail with it, or with an [ObstacleError] of them all.
+func (p *Plan) Obstacles() []error { return slices.Clone(p.obstacles) }
 
 // Info returns what the delta says of itself. One that comes through a pipe is
 // complete only after Check or Apply.
@@ -105,7 +128,12 @@ func (p *Plan) Space() disk.Space { return p.target.space() }
 
 // Check does all that Apply does but write: it makes the result and verifies it.
 func (p *Plan) Check(ctx context.Context) (*Result, error) {
-	return p.run(ctx, dryRun{p.target})
+	result, err := p.run(ctx, dryRun{p.target})
+	if err != nil {
+		return nil, err
+	}
+	p.stage = checked
+	return result, nil
 }
 
 // Apply makes the update. When it succeeds, the result is verified and on the disk.
@@ -117,15 +145,18 @@ func (p *Plan) Apply(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !result.AlreadyNew || !p.in.opts.InPlace {
+	if !result.AlreadyNew || !result.ReplacesOld {
 		result.BytesWritten = result.New.Size
 	}
 	return result, nil
 }
 
 func (p *Plan) run(ctx context.Context, t target) (*Result, error) {
-	if len(p.Obstacles) > 0 {
-		return nil, p.Obstacles[0]
+	if err := p.obstacles.asError(); err != nil {
+		return nil, err
+	}
+	if err := p.takeTurn(); err != nil {
+		return nil, err
 	}
 	if p.status == outdated {
 		if err := t.stage(ctx, p.writeNew); err != nil {
@@ -136,15 +167,31 @@ func (p *Plan) run(ctx context.Context, t target) (*Result, error) {
 		return nil, p.in.blame(err)
 	}
 	return &Result{
-		Info:       p.Info(),
-		OldName:    p.in.old.Name(),
-		DeltaName:  p.in.carried.Name,
-		OutputName: t.name(),
-		AlreadyNew: p.alreadyNew,
-		Verified:   p.in.delta.Format == format.RD,
-		BytesRead:  p.in.carried.BytesRead,
-		Repaired:   p.in.carried.Repaired(),
+		Info:        p.Info(),
+		OldName:     p.in.old.Name(),
+		DeltaName:   p.in.carried.Name,
+		OutputName:  t.name(),
+		AlreadyNew:  p.alreadyNew,
+		Verified:    p.in.delta.Format == format.RD,
+		ReplacesOld: p.replacesOld,
+		Changes:     deltafile.CountChanges(p.Changes()),
+		BytesRead:   p.in.carried.BytesRead,
+		Repaired:    p.in.carried.Repaired(),
 	}, nil
+}
+
+// takeTurn returns an error unless the plan can be run now, and uses it up.
+func (p *Plan) takeTurn() error {
+	stage := p.stage
+	p.stage = usedUp
+	switch {
+	case stage == planned:
+		return nil
+	case stage == usedUp || !p.in.carried.CanRewind():
+		return ErrPlanUsed
+	}
+	p.meter = progress.Start(p.in.opts.Progress, p.in.delta.New.Size)
+	return p.in.rewind()
 }
 
 func (p *Plan) writeNew(ctx context.Context, dst io.Writer) (err error) {
@@ -153,4 +200,9 @@ func (p *Plan) writeNew(ctx context.Context, dst io.Writer) (err error) {
 }
 
 // Close removes whatever is temporary, and releases the files and locks.
-func (p *Plan) Close() { p.in.job.Close() }
+func (p *Plan) Close() {
+	if p.target != nil {
+		p.target.release()
+	}
+	p.in.job.Close()
+}

@@ -3,9 +3,7 @@ package update
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
-	"path"
 
 	"rd/deltafile/disk"
 	"rd/format"
@@ -16,25 +14,16 @@ import (
 // of a folder may list it.
 const WorkFolder = ".rd-unfinished-update"
 
-// stagedFolder mirrors the folder, with only what is still to be placed.
-const stagedFolder = WorkFolder + "/new"
-
-// A phase is how far an update in place has got. It is the name of the marker,
-// a file in the work folder that holds the digests of the two versions.
-type phase string
-
 const (
-	staging  phase = "staging" // nothing has changed yet; also if there is no marker
-	removing phase = "removing"
-	placing  phase = "placing"
+	// stagedFolder mirrors the folder, with only what is still to be placed.
+	stagedFolder = WorkFolder + "/new"
+	lockFile     = WorkFolder + "/lock"
 )
-
-func (p phase) marker() string { return path.Join(WorkFolder, string(p)) }
 
 // CheckFinished returns an [ErrUnfinished] if a folder is halfway through an update in place.
 func CheckFinished(dir *disk.Dir) error {
-	phase, _, err := workFolder{dir}.readMarker()
-	if err == nil && phase != staging {
+	marker, err := workFolder{dir}.readMarker()
+	if err == nil && marker.phase != staging {
 		return format.Blame(dir.Name, ErrUnfinished)
 	}
 	return err
@@ -49,33 +38,60 @@ func (w workFolder) exists() bool {
 	return err == nil && info.IsDir()
 }
 
-func (w workFolder) readMarker() (_ phase, content string, _ error) {
+// checkClearable returns an error if something of the user's has the work folder's name, or lies in it.
+func (w workFolder) checkClearable(job *disk.Job) error {
+	if info, err := w.dir.Lstat(WorkFolder); err == nil && !info.IsDir() {
+		return format.Blame(w.dir.Path(WorkFolder), ErrInTheWay)
+	}
+	return job.CheckNoInputIn(w.dir, WorkFolder)
+}
+
+func (w workFolder) readMarker() (marker, error) {
 	if !w.exists() {
-		return staging, "", nil
+		return marker{phase: staging}, nil
 	}
 	for _, p := range []phase{removing, placing} {
-		content, err := fs.ReadFile(w.dir.FS, p.marker())
+		content, err := fs.ReadFile(w.dir.FS, p.path())
 		if !errors.Is(err, fs.ErrNotExist) {
-			return p, string(content), format.Cannot("read", w.dir.Path(p.marker()), err)
+			return parseMarker(p, string(content)), format.Cannot("read", w.dir.Path(p.path()), err)
 		}
 	}
-	return staging, "", nil
+	return marker{phase: staging}, nil
 }
 
-// markerContent tells one update from another.
-func markerContent(in *inputs) string {
-	return fmt.Sprintf("from %s\nto %s\n", in.delta.Old.Digest, in.delta.New.Digest)
-}
+// private are the rights of the work folder and the staged one. Like any folder,
+// they pass on what the top passes on.
+var private = disk.Rights{Mode: knownMode(ownerAll)}
 
-// create makes an empty work folder, and opens its staged folder.
-func (w workFolder) create() (*disk.Dir, error) {
-	if err := w.remove(); err != nil {
-		return nil, err
-	}
-	if err := w.dir.WhileWritable(".", func() error { return w.dir.Mkdir(WorkFolder) }); err != nil {
+// lock makes the work folder if it is not there, and locks it.
+func (w workFolder) lock() (unlock func(), err error) {
+	err = w.dir.WhileWritable(".", func() error {
+		_, err := w.dir.Mkdir(WorkFolder, private)
+		return err
+	})
+	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, format.Cannot("write in", w.dir.Name, err)
 	}
-	if err := w.dir.Mkdir(stagedFolder); err != nil {
+	return w.dir.Lock(lockFile)
+}
+
+// startOver clears what an earlier staging has left, and opens an empty staged folder.
+func (w workFolder) startOver() (*disk.Dir, error) {
+	// Without its marker, a run that is in fact alive cannot go on to commit.
+	if err := w.dir.RemoveAll(staging.path()); err != nil {
+		return nil, err
+	}
+	marker, err := w.readMarker()
+	if err != nil {
+		return nil, err
+	}
+	if marker.phase != staging {
+		return nil, format.Cannot("update", w.dir.Name, disk.ErrBusy)
+	}
+	if err := w.dir.RemoveAll(stagedFolder); err != nil {
+		return nil, err
+	}
+	if _, err := w.dir.Mkdir(stagedFolder, private); err != nil {
 		return nil, format.Cannot("write in", w.dir.Name, err)
 	}
 	return w.dir.OpenMirror(stagedFolder)
@@ -94,16 +110,17 @@ func (w workFolder) listStaged(ctx context.Context, threads int) (*tree.Listing,
 }
 
 // writeMarker writes the marker under the name that does not count yet.
-func (w workFolder) writeMarker(content string) error {
-	file, err := w.dir.Create(staging.marker())
+func (w workFolder) writeMarker(m marker) error {
+	file, err := w.dir.Create(staging.path(), disk.Rights{Mode: knownMode(0o600)})
 	if err != nil {
 		return err
 	}
-	if _, err := file.Write([]byte(content)); err != nil {
+	if _, err := file.Write([]byte(m.content())); err != nil {
 		file.Abandon()
 		return err
 	}
-	return file.Finish(0o600)
+	_, err = file.Finish()
+	return err
 }
 
 // advance moves on to the next phase, once all of the last is on the disk.
@@ -111,7 +128,7 @@ func (w workFolder) advance(from, to phase) error {
 	if err := w.dir.SyncAll(); err != nil {
 		return err
 	}
-	if err := w.dir.Rename(from.marker(), to.marker()); err != nil {
+	if err := w.dir.Rename(from.path(), to.path()); err != nil {
 		return format.Cannot("write in", w.dir.Name, err)
 	}
 	if err := w.dir.SyncNames(WorkFolder); err != nil {
@@ -124,5 +141,5 @@ func (w workFolder) remove() error {
 	if !w.exists() {
 		return nil
 	}
-	return w.dir.RemoveAll(WorkFolder)
+	return w.dir.WhileWritable(".", func() error { return w.dir.RemoveAll(WorkFolder) })
 }

@@ -1,0 +1,139 @@
+package update
+
+import (
+	"io/fs"
+	"maps"
+	"slices"
+
+	"rd/deltafile/disk"
+	"rd/format/tree"
+)
+
+// A linkGroup is a file with several names, which share its mode and time.
+type linkGroup struct {
+	paths []string // of those that the scan has seen, in order
+	names int      // in all
+}
+
+// linkGroups finds the files with several names among some entries. It is not safe
+// for concurrent use.
+type linkGroups map[disk.FileID]*linkGroup
+
+func (groups linkGroups) add(path string, info fs.FileInfo) {
+	id, names := disk.Identify(info)
+	if names < 2 || info.IsDir() {
+		return
+	}
+	if groups[id] == nil {
+		groups[id] = &linkGroup{names: names}
+	}
+	groups[id].paths = append(groups[id].paths, path)
+}
+
+// sorted returns the groups in the order of their paths.
+func (groups linkGroups) sorted() []*linkGroup {
+	list := slices.Collect(maps.Values(groups))
+	for _, group := range list {
+		slices.SortFunc(group.paths, tree.Compare)
+	}
+	slices.SortFunc(list, func(a, b *linkGroup) int { return tree.Compare(a.paths[0], b.paths[0]) })
+	return list
+}
+
+// settleHardLinks sees that a new mode neither splits the names that a file has in
+// the new version, nor reaches any other. Modes has those of the entries that stay.
+func (t *inPlace) settleHardLinks(s *stager, modes map[string]fs.FileMode) error {
+	for _, group := range t.links.sorted() {
+		staying, strangers := t.sortNames(group, s)
+		changes := slices.ContainsFunc(staying, func(entry *tree.Entry) bool {
+			_, isSet := modes[entry.Path]
+			return isSet
+		})
+		if !changes {
+			continue
+		}
+		mode := t.commonMode(staying)
+		for _, entry := range staying {
+			delete(modes, entry.Path)
+		}
+		if strangers > 0 {
+			if err := t.stageTogether(s, staying, mode); err != nil {
+				return err
+			}
+		} else {
+			modes[staying[0].Path] = mode
+		}
+	}
+	return nil
+}
+
+// sortNames returns the entries that a file is in the new version, and the number
+// of its names that the update has nothing to do with.
+func (t *inPlace) sortNames(group *linkGroup, s *stager) (staying []*tree.Entry, strangers int) {
+	strangers = group.names
+	for _, path := range group.paths {
+		wanted := t.wanted.Find(path)
+		switch {
+		case s.staged[path] != nil, !t.survivors[path]:
+			strangers--
+		case wanted != nil:
+			staying = append(staying, wanted)
+			strangers--
+		}
+	}
+	return staying, strangers
+}
+
+// commonMode returns the rights that all the names of one file are to have.
+func (t *inPlace) commonMode(names []*tree.Entry) fs.FileMode {
+	common, all := fs.ModePerm, fs.FileMode(0)
+	var files []string
+	for _, entry := range names {
+		common &= t.modeInPlace(entry).Perm
+		all |= t.modeInPlace(entry).Perm
+		files = append(files, t.dir.Path(entry.Path))
+	}
+	if common != all {
+		t.in.job.Notify(t.name(), &LinkedModesWarning{Files: files, Mode: common})
+	}
+	return common
+}
+
+// stageTogether stages one copy of a file, under all the given names.
+func (t *inPlace) stageTogether(s *stager, names []*tree.Entry, mode fs.FileMode) error {
+	first := names[0]
+	s.fixedModes[first.Path] = mode
+	file, err := s.createFile(first)
+	if err != nil {
+		return err
+	}
+	if err := copyStart(file, t.contentOf(t.present.Find(first.Path)), first.Size); err != nil {
+		file.abandon()
+		return err
+	}
+	if err := file.finish(); err != nil {
+		return err
+	}
+	for _, entry := range names[1:] {
+		if err := s.makeHardLink(entry, first); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sharedWithStrangers returns the paths of the files that also have a name which
+// the new version does not list.
+func (f *oldFolder) sharedWithStrangers() map[string]bool {
+	shared := map[string]bool{}
+	for _, group := range f.links {
+		isUnlisted := func(path string) bool { return f.wanted.Find(path) == nil }
+		if len(group.paths) == group.names && !slices.ContainsFunc(group.paths, isUnlisted) {
+			continue
+		}
+		for _, path := range group.paths {
+			shared[path] = true
+		}
+	}
+	return shared
+}

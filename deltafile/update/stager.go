@@ -1,0 +1,246 @@
+package update
+
+import (
+	"io/fs"
+	"path"
+
+	"rd/deltafile/disk"
+	"rd/format"
+	"rd/format/tree"
+)
+
+// A stager makes entries of the new version in an empty folder, each with its
+// rights, and keeps account of them. In a dry run, and once the room has run out,
+// it only keeps the account.
+type stager struct {
+	out *disk.Dir // nil if it only keeps account
+	// base is the folder into which the entries will be moved, or nil if out is to be the result.
+	base       *oldFolder
+	wanted     *tree.Listing
+	chooseMode func(*tree.Entry) disk.Mode
+	// fixedModes come before that choice.
+	fixedModes map[string]fs.FileMode
+	room       *disk.Room
+
+	// heritage has the folders made so far, those that only stand for one of base too.
+	heritage map[string]disk.Heritage
+	// staged has the entries that are to be placed, by their paths.
+	staged map[string]*tree.Entry
+	// lateModes are set last, since they would keep rd from filling or checking the entry.
+	lateModes  map[string]fs.FileMode
+	lostRights []string
+}
+
+func newStager(out *disk.Dir, base, source *oldFolder, room *disk.Room) *stager {
+	s := &stager{
+		out:        out,
+		base:       base,
+		wanted:     source.wanted,
+		chooseMode: source.modeElsewhere,
+		fixedModes: map[string]fs.FileMode{},
+		room:       room,
+		heritage:   map[string]disk.Heritage{".": {}},
+		staged:     map[string]*tree.Entry{},
+		lateModes:  map[string]fs.FileMode{},
+	}
+	if base == source {
+		s.chooseMode = source.modeInPlace
+	}
+	switch {
+	case base != nil:
+		s.heritage["."] = base.dir.Heritage(".")
+	case out != nil:
+		s.heritage["."] = out.Heritage(".")
+	}
+	return s
+}
+
+func (s *stager) modeOf(entry *tree.Entry) disk.Mode {
+	if mode, isFixed := s.fixedModes[entry.Path]; isFixed {
+		return knownMode(mode)
+	}
+	return s.chooseMode(entry)
+}
+
+// isWriting reports whether entries are still really made.
+func (s *stager) isWriting() bool {
+	if s.out != nil && s.room.Check(disk.Space{}) != nil {
+		s.out = nil
+	}
+	return s.out != nil
+}
+
+// begin counts an entry, and makes the folders above it that base has.
+func (s *stager) begin(entry *tree.Entry) error {
+	if err := s.mirror(path.Dir(entry.Path)); err != nil {
+		return err
+	}
+	s.staged[entry.Path] = entry
+	if entry.Kind == tree.Folder {
+		s.room.AddFolder()
+	} else {
+		s.room.AddEntry()
+	}
+	return nil
+}
+
+// mirror makes a folder that stands for one of base, so that what is made in it
+// inherits as it would there.
+func (s *stager) mirror(folder string) error {
+	if _, made := s.heritage[folder]; made {
+		return nil
+	}
+	if err := s.mirror(path.Dir(folder)); err != nil {
+		return err
+	}
+	s.heritage[folder] = s.base.dir.Heritage(folder)
+	s.room.AddFolder()
+	if !s.isWriting() {
+		return nil
+	}
+	model, err := s.base.dir.Attributes(folder)
+	if err != nil {
+		return err
+	}
+	whole, err := s.out.MkdirLike(folder, model)
+	return s.outcome(folder, whole, err)
+}
+
+// rightsOf returns the rights of an entry, with the given bits lent to its owner.
+func (s *stager) rightsOf(entry *tree.Entry, lent fs.FileMode) (disk.Rights, error) {
+	rights := disk.Rights{Mode: s.modeOf(entry), Heritage: s.heritage[path.Dir(entry.Path)]}
+	rights.Mode.Perm |= lent
+	if s.base == nil {
+		return rights, nil
+	}
+	have := s.base.present.Find(entry.Path)
+	if have == nil || have.Kind != entry.Kind {
+		return rights, nil
+	}
+	replaced, err := s.base.dir.Attributes(entry.Path)
+	rights.Replaced = replaced
+	return rights, err
+}
+
+// takeBackLater notes the mode of an entry just made, if some of the bits lent are not to stay.
+func (s *stager) takeBackLater(entry *tree.Entry, lent fs.FileMode) error {
+	mode := s.modeOf(entry)
+	extra := lent &^ mode.Perm
+	if !mode.Known || extra == 0 {
+		return nil
+	}
+	info, err := s.out.Lstat(entry.Path) // a default ACL may have narrowed it
+	if err != nil {
+		return err
+	}
+	s.lateModes[entry.Path] = info.Mode().Perm() &^ extra
+	return nil
+}
+
+func (s *stager) makeFolder(entry *tree.Entry) error {
+	if err := s.begin(entry); err != nil {
+		return err
+	}
+	s.heritage[entry.Path] = s.heritage[path.Dir(entry.Path)]
+	if !s.isWriting() {
+		return nil
+	}
+	rights, err := s.rightsOf(entry, ownerAll)
+	if err != nil {
+		return err
+	}
+	whole, err := s.out.Mkdir(entry.Path, rights)
+	if err := s.outcome(entry.Path, whole, err); err != nil {
+		return err
+	}
+	return s.takeBackLater(entry, ownerAll)
+}
+
+func (s *stager) makeLink(entry *tree.Entry) error {
+	if err := s.begin(entry); err != nil || !s.isWriting() {
+		return err
+	}
+	rights, err := s.rightsOf(entry, 0)
+	if err != nil {
+		return err
+	}
+	whole, err := s.out.Symlink(entry.Target, entry.Path, rights)
+	return s.outcome(entry.Path, whole, err)
+}
+
+// makeHardLink makes an entry as another name of a file that has been staged.
+func (s *stager) makeHardLink(entry, staged *tree.Entry) error {
+	if err := s.begin(entry); err != nil || !s.isWriting() {
+		return err
+	}
+	return s.outcome(entry.Path, true, s.out.Link(staged.Path, entry.Path))
+}
+
+// outcome takes note of what became of making an entry.
+func (s *stager) outcome(entry string, whole bool, err error) error {
+	if badName := asNameError(err, s.wanted, entry); badName != nil {
+		return format.Cannot("create", s.out.Path(entry), badName)
+	}
+	if err == nil && !whole && !s.out.Medium().InventsModes {
+		s.lostRights = append(s.lostRights, s.out.Path(entry))
+	}
+	return err
+}
+
+func (s *stager) warnOfLostRights(job *disk.Job, name string) {
+	if len(s.lostRights) > 0 {
+		job.Notify(name, &disk.RightsWarning{Files: s.lostRights})
+	}
+}
+
+// A stagedFile is a file that a stager is making.
+type stagedFile struct {
+	stager  *stager
+	entry   *tree.Entry
+	file    *disk.NewFile // nil if it is only counted
+	written int64
+}
+
+func (s *stager) createFile(entry *tree.Entry) (*stagedFile, error) {
+	f := &stagedFile{stager: s, entry: entry}
+	if err := s.begin(entry); err != nil || !s.isWriting() {
+		return f, err
+	}
+	// It must stay readable, in case a resumed update has to check it.
+	rights, err := s.rightsOf(entry, ownerRead)
+	if err != nil {
+		return f, err
+	}
+	f.file, err = s.out.Create(entry.Path, rights)
+	return f, s.outcome(entry.Path, true, err)
+}
+
+func (f *stagedFile) Write(p []byte) (int, error) {
+	f.stager.room.AddContent(p, f.written)
+	f.written += int64(len(p))
+	if !f.stager.isWriting() {
+		return len(p), nil
+	}
+	return f.file.Write(p)
+}
+
+func (f *stagedFile) finish() error {
+	if !f.stager.isWriting() {
+		f.abandon()
+		return nil
+	}
+	whole, err := f.file.Finish()
+	if err != nil {
+		return err
+	}
+	if err := f.stager.outcome(f.entry.Path, whole, nil); err != nil {
+		return err
+	}
+	return f.stager.takeBackLater(f.entry, ownerRead)
+}
+
+func (f *stagedFile) abandon() {
+	if f.file != nil {
+		f.file.Abandon()
+	}
+}

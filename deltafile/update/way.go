@@ -1,0 +1,106 @@
+package update
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"rd/format/tree"
+)
+
+// isRemovedFirst reports whether an update in place removes a signed entry before
+// it places anything. Wanted is the new version's entry with the same path, or nil.
+func (f *oldFolder) isRemovedFirst(signed, wanted *tree.Entry) bool {
+	if signed == nil || wanted != nil && wanted.Kind == signed.Kind {
+		return false
+	}
+	return !f.excluder.Excludes(signed.Path, signed.Kind == tree.Folder)
+}
+
+// findSurvivors returns the paths of the entries present that the removals will
+// leave. A folder is left if anything in it is.
+func (f *oldFolder) findSurvivors() map[string]bool {
+	survivors := make(map[string]bool, len(f.present.Entries))
+	for have, signed := range tree.Pairs(f.present, f.signed) {
+		if have == nil || signed != nil && f.isRemovedFirst(signed, f.wanted.Find(signed.Path)) {
+			continue
+		}
+		for entry := have.Path; entry != "." && !survivors[entry]; entry = path.Dir(entry) {
+			survivors[entry] = true
+		}
+	}
+	return survivors
+}
+
+// checkWay names every entry that keeps an update in place from putting one where it belongs.
+func (f *oldFolder) checkWay() error {
+	var found obstacles
+	aliases := f.newAliasFinder()
+	for signed, wanted := range tree.Pairs(f.signed, f.wanted) {
+		if wanted != nil && (signed == nil || signed.Kind != wanted.Kind) {
+			found.add(f.checkWayOf(wanted, aliases))
+		}
+	}
+	return found.asError()
+}
+
+// checkWayOf returns an error if an entry that the update adds would destroy another.
+func (f *oldFolder) checkWayOf(added *tree.Entry, aliases *aliasFinder) error {
+	if f.survivors[added.Path] && !f.mergesWithPresent(added) {
+		return f.inTheWay(added.Path)
+	}
+	alias := aliases.find(added.Path)
+	// If the new version has both names, checkNames says so.
+	if f.survivors[alias] && f.wanted.Find(alias) == nil {
+		return f.inTheWay(alias)
+	}
+	return nil
+}
+
+// mergesWithPresent reports whether an entry is a folder that is there already.
+func (f *oldFolder) mergesWithPresent(entry *tree.Entry) bool {
+	have := f.present.Find(entry.Path)
+	return entry.Kind == tree.Folder && have != nil && have.Kind == tree.Folder
+}
+
+// inTheWay names the unsigned entries, at or below top, that keep top from being removed.
+func (f *oldFolder) inTheWay(top string) error {
+	var found obstacles
+	for _, have := range f.presentAtAndBelow(top) {
+		isTopmost := have.Path == top || f.signed.Find(path.Dir(have.Path)) != nil
+		if isTopmost && f.survivors[have.Path] && f.signed.Find(have.Path) == nil {
+			found.add(f.blame(have.Path, ErrInTheWay))
+		}
+	}
+	if len(found) == 0 {
+		return f.blame(top, ErrInTheWay)
+	}
+	return found.asError()
+}
+
+func (f *oldFolder) presentAtAndBelow(top string) []tree.Entry {
+	entries := f.present.Entries
+	start, _ := slices.BinarySearchFunc(entries, top, func(e tree.Entry, top string) int { return tree.Compare(e.Path, top) })
+	end := start
+	for end < len(entries) && strings.HasPrefix(entries[end].Path+"/", top+"/") {
+		end++
+	}
+	return entries[start:end]
+}
+
+// checkNoneSkipped names every entry that the update before this one should have deleted.
+func (f *oldFolder) checkNoneSkipped() error {
+	var found obstacles
+	for _, removed := range f.signed.Removed {
+		have := f.present.Find(removed.Path)
+		if have == nil || !have.Like(&removed) || f.wanted.Find(removed.Path) != nil {
+			continue
+		}
+		// That update would have left a folder with something of the user's in it.
+		isEmpty := len(f.presentAtAndBelow(removed.Path)) == 1
+		if isEmpty && !f.excluder.Excludes(removed.Path, removed.Kind == tree.Folder) {
+			found.add(f.blame(removed.Path, ErrNotDeleted))
+		}
+	}
+	return found.asError()
+}
