@@ -90,8 +90,9 @@ func TestRenamedFolderIsNotAlreadyNew(t *testing.T) {
 func TestAlreadyNewDoesNotHideDamage(t *testing.T) {
 	data := random(1, 3000)
 	delta := defaultTrip(t, data, data).delta
-	const inTheChunk = 90 // bytes before the end
-	_, err := patch(data, changedAt(delta, len(delta)-inTheChunk))
+	const inTheChunk = 65 // bytes before the end
+	d := open(t, changedAt(delta, len(delta)-inTheChunk))
+	_, err := d.Apply(t.Context(), io.Discard, bytes.NewReader(data))
 	if !errors.Is(err, format.ErrDamaged) {
 		t.Errorf("got %v", err)
 	}

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
+	"testing/synctest"
+	"time"
 
 	"go.uber.org/goleak"
 
@@ -135,5 +138,27 @@ func cancelOnWrite(cancel context.CancelFunc) io.Writer {
 	return writerFunc(func(p []byte) (int, error) {
 		cancel()
 		return len(p), nil
+	})
+}
+
+func TestNothingIsWrittenAfterAFailureIsReturned(t *testing.T) {
+	_, sig := sign(t, nil, sigfile.Options{})
+	broken := errors.New("broken")
+	input := io.MultiReader(bytes.NewReader(random(1, 6<<20)), iotest.ErrReader(broken))
+	synctest.Test(t, func(t *testing.T) { // on its clock, which is not the real one
+		var writes atomic.Int64
+		slow := writerFunc(func(p []byte) (int, error) {
+			time.Sleep(time.Second)
+			writes.Add(1)
+			return len(p), nil
+		})
+		if _, err := deltafile.Write(t.Context(), slow, sig, input, nil); !errors.Is(err, broken) {
+			t.Errorf("got %v", err)
+		}
+		before := writes.Load()
+		time.Sleep(time.Hour)
+		if late := writes.Load() - before; late > 0 {
+			t.Errorf("%d late writes", late)
+		}
 	})
 }

@@ -21,6 +21,8 @@ func failure(kind, text string) sample { return sample{kind: kind, text: text} }
 
 func damaged(text string) sample { return failure("ErrDamaged", "damaged: "+text) }
 
+func pastLimit(text string) sample { return failure("ErrLimit", text) }
+
 func wrongOld(text string) sample { return failure("ErrWrongOld", "wrong old file: "+text).withOld() }
 
 // late says that the flaw may be found only after the sound segment is written.
@@ -65,13 +67,25 @@ func headerFlaws() []flaw {
 		{
 			name:    "segment-size-large",
 			comment: "the segment size is above 16 MiB",
-			want:    failure("ErrLimit", "the segment size is 33554432, past the limit of 16777216"),
+			want:    pastLimit("the segment size is 33554432, past the limit of 16777216"),
 			spoil:   func(f *forgery) { f.segmentSize = 32 << 20 },
+		},
+		{
+			name:    "old-size-large",
+			comment: "the old size is past 2^60",
+			want:    pastLimit("the old size is 1152921504606846978, past the limit of 1152921504606846977"),
+			spoil:   func(f *forgery) { f.headerOldSize = format.MaxSize + 1 },
+		},
+		{
+			name:    "new-size-large",
+			comment: "the new size is past 2^60",
+			want:    pastLimit("the new size is 1152921504606846978, past the limit of 1152921504606846977"),
+			spoil:   func(f *forgery) { f.headerNewSize = format.MaxSize + 1 },
 		},
 		{
 			name:    "mode-setuid",
 			comment: "the mode has more than permission bits",
-			want:    failure("ErrLimit", "the mode is 2541, past the limit of 511"),
+			want:    pastLimit("the mode is 2541, past the limit of 511"),
 			spoil:   func(f *forgery) { f.mode = 0o4755 },
 		},
 		{
@@ -133,6 +147,12 @@ func instructionFlaws(t *testing.T) []flaw {
 			comment: "the instructions cannot be unpacked",
 			want:    badStream,
 			spoil:   func(f *forgery) { f.chunk.ops = garbled(zstdEncoding, 7) },
+		},
+		{
+			name:    "instructions-too-new",
+			comment: "the instructions are in an unknown encoding",
+			want:    failure("ErrTooNew", "uses compression method 200, which this rd does not know"),
+			spoil:   func(f *forgery) { f.chunk.ops = garbled(200, 7) },
 		},
 		{
 			name:    "instructions-too-many",
@@ -233,7 +253,7 @@ func contentFlaws(t *testing.T) []flaw {
 		{
 			name:    "dictionary-too-large",
 			comment: "the dictionary would pass 32 MiB",
-			want:    failure("ErrLimit", "a dictionary's size is 33557504, past the limit of 33554432").withOld(),
+			want:    pastLimit("a dictionary's size is 33557504, past the limit of 33554432").withOld(),
 			spoil:   func(f *forgery) { spoilDictionary(t, f) },
 		},
 		{
@@ -314,7 +334,7 @@ func trailerFlaws() []flaw {
 		{
 			name:    "origin-unknown-member",
 			comment: "an origin names the second of one old member",
-			want:    failure("ErrLimit", "an origin is 3, past the limit of 2").late(),
+			want:    pastLimit("an origin is 3, past the limit of 2").late(),
 			spoil: func(f *forgery) {
 				f.makeFolder()
 				f.setOrigins(stored(uints(3)))
@@ -325,6 +345,12 @@ func trailerFlaws() []flaw {
 			comment: "the summary has another new size than the header",
 			want:    damaged("its summary contradicts what came before").late(),
 			spoil:   func(f *forgery) { f.headerNewSize++ },
+		},
+		{
+			name:    "summary-size-large",
+			comment: "the new size in the summary is past 2^60",
+			want:    pastLimit("the new size is 1152921504606846977, past the limit of 1152921504606846976").late(),
+			spoil:   func(f *forgery) { f.summary.size = format.MaxSize + 1 },
 		},
 		{
 			name:    "less-than-declared",
@@ -353,13 +379,13 @@ func trailerFlaws() []flaw {
 		{
 			name:    "total-allocated",
 			comment: "more space is needed than the new size",
-			want:    failure("ErrLimit", "a total is 1109, past the limit of 1108").late(),
+			want:    pastLimit("a total is 1109, past the limit of 1108").late(),
 			spoil:   func(f *forgery) { f.summary.allocated++ },
 		},
 		{
 			name:    "total-rewritten",
 			comment: "more is to be rewritten than the new size",
-			want:    failure("ErrLimit", "a total is 1109, past the limit of 1108").late(),
+			want:    pastLimit("a total is 1109, past the limit of 1108").late(),
 			spoil:   func(f *forgery) { f.summary.rewritten++ },
 		},
 		{

@@ -13,6 +13,7 @@ import (
 	"rd/deltafile"
 	"rd/format"
 	"rd/sigfile"
+	"rd/sigfile/index"
 )
 
 func TestInfoIsWhatWasWritten(t *testing.T) {
@@ -45,6 +46,26 @@ func TestInfoIsWhatWasWritten(t *testing.T) {
 	}
 	if d.Info != want {
 		t.Errorf("from a pipe: %+v\nwant %+v", d.Info, want)
+	}
+}
+
+func TestFingerprintsGoIntoTheDeltaAlone(t *testing.T) {
+	listing, stream := makeFolder(someFiles(1))
+	_, sig := sign(t, stream, sigfile.Options{Folder: listing})
+	var delta bytes.Buffer
+	opts := &deltafile.Options{Folder: listing}
+	if _, err := deltafile.Write(t.Context(), &delta, sig, bytes.NewReader(stream), opts); err != nil {
+		t.Fatal(err)
+	}
+	want, err := index.Fingerprint(sig.Scheme, bytes.NewReader(stream))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := open(t, delta.Bytes()).Old.Folder.Entries[0].Fingerprint; got != want {
+		t.Errorf("fingerprint %#x, want %#x", got, want)
+	}
+	if sig.Old.Folder.Entries[0].Fingerprint != 0 {
+		t.Error("the signature, which other deltas may share, was changed")
 	}
 }
 

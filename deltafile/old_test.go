@@ -12,6 +12,7 @@ import (
 
 	"rd/deltafile"
 	"rd/format"
+	"rd/format/codec"
 	"rd/format/sums"
 	"rd/sigfile"
 )
@@ -187,6 +188,18 @@ func TestOldFileThatChangesAfterItsCheck(t *testing.T) {
 	tr.old[0]++
 	if _, err := d.Apply(t.Context(), io.Discard, old); !errors.Is(err, format.ErrWrongOld) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// The first segment copies nothing here, but its literal is packed against the second's copy.
+func TestWrongOldFileSpoilsADictionary(t *testing.T) {
+	old := random(1, 8192)
+	newer := slices.Concat(old[:1000], make([]byte, 1<<20), prose(2, 1000), old)
+	sigOpts := sigfile.Options{Format: format.Rdiff, BlockSize: 2048}
+	tr := roundTrip(t, old, newer, sigOpts, deltafile.Options{Format: format.RD, Compress: codec.Best})
+	got, err := patch(changedAt(old, 500), tr.delta)
+	if !errors.Is(err, format.ErrWrongOld) || len(got) > 0 {
+		t.Errorf("wrote %d bytes, error %v", len(got), err)
 	}
 }
 

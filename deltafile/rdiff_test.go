@@ -5,7 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"rd/deltafile"
 	"rd/format"
+	"rd/format/sums"
+	"rd/sigfile"
 )
 
 const rdiffMagic = "rs\x026"
@@ -42,5 +45,23 @@ func TestEveryRdiffCommandWidth(t *testing.T) {
 	got, err := patch([]byte("0123456789"), append(delta, 0))
 	if err != nil || string(got) != want {
 		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestRdiffCopiesZerosFromTheOldFile(t *testing.T) {
+	old := slices.Concat(random(1, 4096), make([]byte, 100_000))
+	tr := roundTrip(t, old, make([]byte, 1<<20), sigfile.Options{}, deltafile.Options{Format: format.Rdiff})
+	if len(tr.delta) > 200 {
+		t.Errorf("a delta of %d bytes", len(tr.delta))
+	}
+}
+
+// Nothing checks the result in rdiff's format, so the strong sum alone stands in the way.
+func TestShortLastBlockNeedsItsStrongSum(t *testing.T) {
+	old := []byte("ends in 555")
+	sameRollsum := []byte("ends in 636")
+	sigOpts := sigfile.Options{Format: format.Rdiff, Weak: sums.Rollsum, BlockSize: 64}
+	if tr := roundTrip(t, old, sameRollsum, sigOpts, deltafile.Options{}); tr.stats.Copied != 0 {
+		t.Errorf("%d bytes copied", tr.stats.Copied)
 	}
 }
