@@ -70,6 +70,10 @@ func TestSoundLayouts(t *testing.T) {
 	tests := map[string]forgery{
 		"a file":   {layout: []int64{ending(2), 5}, records: 3, size: 25, blocks: 3, members: 1},
 		"a folder": {files: []int64{25}, layout: []int64{ending(0)}, records: 3, size: 25, blocks: 3, members: 1},
+		"a folder with zeros": {
+			files: []int64{25}, layout: []int64{goingOn(1) | zeroFlag, ending(0)}, records: 2,
+			size: 25, blocks: 2, members: 1,
+		},
 	}
 	for name, f := range tests {
 		if _, err := Read(t.Context(), f.encode(format.BlocksFrame)); err != nil {
@@ -147,6 +151,18 @@ func TestHeaderWithUnknownSums(t *testing.T) {
 	var file bytes.Buffer
 	e := newEncoder(&file, &Info{Scheme: scheme})
 	e.begin()
+	e.end()
+	if _, err := Read(t.Context(), &file); !errors.Is(err, format.ErrTooNew) {
+		t.Error(err)
+	}
+}
+
+func TestLayoutThatCannotBeUnpacked(t *testing.T) {
+	const unknownEncoding = 99
+	var file bytes.Buffer
+	e := frameEncoder{frames: format.NewFrameWriter(&file, format.Signature), info: &Info{Scheme: forgedScheme}}
+	e.begin()
+	e.frames.Write(format.BlocksFrame, []byte{unknownEncoding})
 	e.end()
 	if _, err := Read(t.Context(), &file); !errors.Is(err, format.ErrTooNew) {
 		t.Error(err)

@@ -176,12 +176,12 @@ func TestBeaconsOfImpossibleGroups(t *testing.T) {
 		"no codewords":               func(g *group) { g.codewords = 0 },
 		"codewords with no data":     func(g *group) { g.codewords = g.dataCells() + 1 },
 		"no repair cells":            func(g *group) { g.repairs = 0 },
-		"too long a codeword":        func(g *group) { g.size *= 11 },
+		"too long a codeword":        func(g *group) { g.size *= 6 },
 		"far more repairs than data": func(g *group) { g.repairs = 200 },
 		"too large":                  func(g *group) { *g = newGroup(0, maxGroupSize+1, 1, true) },
 	}
 	for name, spoil := range tests {
-		g := group{size: 6000, cellOrder: minCellOrder, codewords: 4, repairs: 1, last: true}
+		g := group{size: 12_000, cellOrder: minCellOrder, codewords: 4, repairs: 1, last: true}
 		if !Detect(g.beacon()) {
 			t.Fatalf("refused %+v", g)
 		}
@@ -199,6 +199,9 @@ func TestBeaconsMustBeSoundAndInPlace(t *testing.T) {
 	}
 	if Detect(append(make([]byte, g.stripeSize()-1), g.beacon()...)) {
 		t.Error("accepted a beacon out of place")
+	}
+	if Detect(g.beacon()[:beaconSize-1]) {
+		t.Error("accepted a beacon that is cut short")
 	}
 	flipped := g.beacon()
 	flipped[sizeAt] ^= 1

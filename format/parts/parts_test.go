@@ -135,6 +135,12 @@ func TestDamagedParts(t *testing.T) {
 	if _, ok := labelOf(part[1:]); ok {
 		t.Error("trusted the last label of a file of the wrong size")
 	}
+	unlabelled := bytes.Clone(part)
+	unlabelled[0]++
+	unlabelled[partSize-1]++
+	if _, ok := labelOf(unlabelled); ok {
+		t.Error("trusted a last label that fails its checksum")
+	}
 	files[0].data = part[:LabelSize+1]
 	if _, err := join(label.Set, files); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("joining a part that is cut short: %v", err)

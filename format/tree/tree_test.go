@@ -2,6 +2,7 @@ package tree
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -67,14 +68,25 @@ func TestValidateRefusesMalformedListings(t *testing.T) {
 	}
 }
 
+// longLinks returns a listing whose targets alone reach the limit for all names.
+func longLinks() *Listing {
+	target := strings.Repeat("t", format.MaxNameLength)
+	entries := make([]Entry, format.MaxNameBytes/len(target))
+	for i := range entries {
+		entries[i] = linkEntry(fmt.Sprintf("%06d", i), target)
+	}
+	return listingOf(entries...)
+}
+
 func TestValidateKeepsToTheLimits(t *testing.T) {
 	long := strings.Repeat("n", format.MaxNameLength+1)
 	tests := map[string]*Listing{
-		"a long path":    listingOf(fileEntry(long)),
-		"a deep path":    listingOf(fileEntry(strings.Repeat("d/", format.MaxDepth) + "f")),
-		"a long target":  listingOf(linkEntry("a", long)),
-		"a long pattern": {Excludes: []string{long}},
-		"many patterns":  {Excludes: slices.Repeat([]string{"*.o"}, format.MaxPatterns+1)},
+		"a long path":     listingOf(fileEntry(long)),
+		"a deep path":     listingOf(fileEntry(strings.Repeat("d/", format.MaxDepth) + "f")),
+		"a long target":   listingOf(linkEntry("a", long)),
+		"many long names": longLinks(),
+		"a long pattern":  {Excludes: []string{long}},
+		"many patterns":   {Excludes: slices.Repeat([]string{"*.o"}, format.MaxPatterns+1)},
 		"a large total": listingOf(
 			Entry{Path: "a", Kind: File, Size: format.MaxSize},
 			Entry{Path: "b", Kind: File, Size: 1},
