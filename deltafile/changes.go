@@ -44,6 +44,27 @@ func CountChanges(changes []Change) (counts ChangeCounts) {
 	return counts
 }
 
+// MassDeletion reports whether a delta with the given changes leaves less than a fifth
+// of a folder's files and links. Its new version may have been the wrong folder, or one
+// whose volumes were not mounted.
+func (i Info) MassDeletion(counts ChangeCounts) (deleted, signed int, isMass bool) {
+	if counts.Deleted == 0 {
+		return 0, 0, false
+	}
+	l := newChangeLister(i, nil)
+	for oldEntry, newEntry := range tree.Pairs(i.Old.Folder, i.New.Folder) {
+		if oldEntry == nil || oldEntry.Kind == tree.Folder || newEntry == nil && l.isExcluded(oldEntry) {
+			continue
+		}
+		signed++
+		if newEntry == nil {
+			deleted++
+		}
+	}
+	deleted -= counts.Moved
+	return deleted, signed, deleted > 0 && 5*deleted >= 4*signed
+}
+
 // Changes lists the entries of a folder that differ, other than in time alone. It
 // returns nil for a file.
 //
@@ -51,10 +72,7 @@ func CountChanges(changes []Change) (counts ChangeCounts) {
 // listings alone show: no moves, and no change of content that keeps the size.
 func (d *Delta) Changes() []Change { return listChanges(d.Info, d.origins) }
 
-func listChanges(info Info, origins []origin) []Change {
-	if info.New.Folder == nil {
-		return nil
-	}
+func newChangeLister(info Info, origins []origin) *changeLister {
 	oldFiles, _ := info.Old.Folder.Members()
 	l := &changeLister{
 		newListing: info.New.Folder,
@@ -65,6 +83,14 @@ func listChanges(info Info, origins []origin) []Change {
 	}
 	// Patterns that are invalid keep the delta from being applied, not from being described.
 	l.excluder, _ = tree.NewExcluder(info.New.Folder.Excludes)
+	return l
+}
+
+func listChanges(info Info, origins []origin) []Change {
+	if info.New.Folder == nil {
+		return nil
+	}
+	l := newChangeLister(info, origins)
 	var changes []Change
 	for oldEntry, newEntry := range tree.Pairs(info.Old.Folder, info.New.Folder) {
 		if change, ok := l.compare(oldEntry, newEntry); ok {

@@ -69,10 +69,16 @@ func generalAdvice(err error) string {
 	if _, ok := errors.AsType[*update.NameError](err); ok {
 		return "Use a medium with another file system, or make the delta without that entry."
 	}
+	if errors.Is(err, disk.ErrMountPoint) && isRemoval(err) {
+		return "Unmount it, or choose another name for the output."
+	}
 	if _, ok := errors.AsType[*disk.FolderExistsError](err); ok {
 		return "Choose another name. To update a folder and keep your own files in it, name it as OLD with --in-place."
 	}
-	if _, ok := errors.AsType[*disk.RoomError](err); ok {
+	if room, ok := errors.AsType[*disk.RoomError](err); ok {
+		if room.IsDevice {
+			return "Write to a larger device."
+		}
 		return makeRoom
 	}
 	for _, a := range adviceByCause {
@@ -84,6 +90,11 @@ func generalAdvice(err error) string {
 		return "Put that right, and run the command again."
 	}
 	return ""
+}
+
+func isRemoval(err error) bool {
+	file, ok := errors.AsType[*format.FileError](err)
+	return ok && (file.Op == "remove" || file.Op == "write")
 }
 
 func isInterrupted(err error) bool {
@@ -118,6 +129,7 @@ var adviceByCause = []struct {
 	{disk.ErrTerminal, "Name an output file, or redirect the output."},
 	{disk.ErrExists, "Use -f to replace it, or choose another name."},
 	{disk.ErrDevice, "Use -f to write over it."},
+	{disk.ErrReadOnlyDevice, "Make it writable, or write to another device."},
 	{disk.ErrIsInput, "Choose another name for the output."},
 	{disk.ErrIsOutput, "Choose another name for one of them."},
 	{disk.ErrHoldsInput, "Move the input out of it, or choose another name for the output."},

@@ -90,7 +90,7 @@ func shareRd(t *testing.T) {
 	os.WriteFile(filepath.Join(dir, "rd"), disktest.ReadFile(t, program), 0o755)
 	os.Chmod(dir, 0o755)
 	os.Chmod(".", 0o755)
-	t.Setenv("PATH", dir)
+	t.Setenv("PATH", dir+string(filepath.ListSeparator)+os.Getenv("PATH"))
 }
 
 func runAsOperator(line string) (code int, stderr string) {

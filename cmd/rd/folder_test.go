@@ -27,6 +27,7 @@ func TestRandomTrees(t *testing.T) {
 		old := disktest.Tree{}.Mutate(rt, names)
 		old.Make(t, "old")
 		old.Mutate(rt, names).Make(t, "new")
+		grows := len(disktest.Snapshot("new")) > len(disktest.Snapshot("old"))
 		disktest.RemoveAll("out")
 		for _, line := range []string{
 			"signature -f old sig",
@@ -48,7 +49,8 @@ func TestRandomTrees(t *testing.T) {
 				rt.Fatalf("in %s, %s", result, difference)
 			}
 		}
-		if !bytes.Equal(disktest.ReadFile(t, "sig"), disktest.ReadFile(t, "next")) {
+		// They differ only where the update might be skipped unnoticed: see skipped.txtar.
+		if grows && !bytes.Equal(disktest.ReadFile(t, "sig"), disktest.ReadFile(t, "next")) {
 			rt.Fatal("--next-signature differs from the signature")
 		}
 	})

@@ -29,15 +29,9 @@ func (c *command) noteRepairs(file string, repaired int64) {
 	}
 }
 
-// noteMassDeletion speaks up if a delta leaves less than a fifth of a folder. Its new
-// version may have been the wrong folder, or an empty mount point.
 func (c *command) noteMassDeletion(delta deltafile.Info, counts deltafile.ChangeCounts) {
-	if counts.Deleted == 0 {
-		return
-	}
-	before := counts.Deleted + len(delta.New.Folder.Entries) - counts.Added
-	if 5*counts.Deleted >= 4*before {
-		c.note(fmt.Sprintf("this update deletes %d of the %d entries that were signed", counts.Deleted, before))
+	if deleted, signed, isMass := delta.MassDeletion(counts); isMass {
+		c.note(fmt.Sprintf("this update deletes %d of the %s that were signed", deleted, count(signed, "file")))
 	}
 }
 
@@ -70,6 +64,12 @@ func describeWarning(warning error) string {
 	case *update.ExecWarning:
 		return "no longer executable, as the sender's mode has no x bit: " + abridge(w.Files) +
 			"; --keep-modes keeps the modes that files have here"
+	case *update.WidenedWarning:
+		return "open to more users than before, as the sender's mode is: " + abridge(w.Files) +
+			"; --keep-modes keeps the modes that files have here"
+	case *disk.GuardWarning:
+		return "new, and so without the ACL or group that the old version has: " + abridge(w.Files) +
+			"; --in-place keeps those"
 	case *update.SharedWarning:
 		return "time and mode left as they are, since a hard link outside the new version shares them: " + abridge(w.Files)
 	case *update.LinkedModesWarning:

@@ -75,6 +75,9 @@ func describeRefusal(cause error) string {
 		}
 		return fmt.Sprintf("not enough room: it needs %d bytes, and %d are free", cause.Needed, cause.Available)
 	case *disk.FolderExistsError:
+		if cause.Files == 0 {
+			return "it exists already"
+		}
 		return fmt.Sprintf("it exists already, and -f would delete the %s in it", count(cause.Files, "file"))
 	case *update.NameError:
 		return describeBadName(cause)
@@ -106,6 +109,8 @@ var refusals = phrases{
 	{disk.ErrDevice, "it is a block device"},
 	{disk.ErrTerminal, "the output is binary, and this is a terminal"},
 	{disk.ErrIsInput, "it is also an input"},
+	{disk.ErrOverlapsInput, "some of it is also an input, through a disk, partition, loop device or volume"},
+	{disk.ErrReadOnlyDevice, "it is a read-only device"},
 	{disk.ErrInsideInput, "it is inside an input"},
 	{disk.ErrIsOutput, "it is named for two outputs"},
 	{disk.ErrIsFolder, "it is a folder"},
@@ -174,6 +179,7 @@ var faults = phrases{
 	{create.ErrSpecialFile, "skipped %s: sockets, FIFOs and devices are not carried"},
 	{create.ErrIsSignature, "skipped %s: it is the signature being read"},
 	{update.ErrInTheWay, "%s is in the way of the update, and the signature never saw it"},
+	{update.ErrExcludedInTheWay, "%s is in the way of the update, and an exclude pattern keeps it"},
 	{update.ErrNotDeleted, "%s is still there, and the update before this one deletes it"},
 	{update.ErrUnfinished, "%s " + isUnfinished},
 	{update.ErrOtherUpdate, "%s " + isUnfinished + ", and that one had another delta"},

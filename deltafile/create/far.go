@@ -3,6 +3,7 @@ package create
 import (
 	"io/fs"
 	"path"
+	"slices"
 
 	"rd/format"
 	"rd/format/tree"
@@ -48,31 +49,55 @@ func (m *deltaMaker) carriesMode() bool {
 
 // nextSigningOptions describe the far machine as it will be after the update.
 func (m *deltaMaker) nextSigningOptions() *sigfile.Options {
+	signed := m.signature.Old.Folder
 	opts := m.version.signingOptions()
 	opts.FarVersion = min(m.signature.FarVersion, format.LatestVersion)
 	opts.ModesInvented = m.version.modesInvented && m.signature.Old.ModesInvented
-	if opts.Folder != nil && opts.FarVersion > format.Version {
-		next := *opts.Folder
-		next.Removed = toRemember(m.signature.Old.Folder, opts.Folder)
-		opts.Folder = &next
+	if opts.Folder == nil || opts.FarVersion == format.Version || showsInListing(signed, opts.Folder) {
+		return opts
 	}
+	// Skipping this update may not show, so the next must notice it or make up for it.
+	next := *opts.Folder
+	next.Removed = toRemember(signed, opts.Folder)
+	if !m.signature.Old.ModesInvented {
+		next.Entries = withoutChangedModes(signed, opts.Folder)
+	}
+	opts.Folder = &next
 	return opts
 }
 
-// toRemember returns entries that show whether the update between two versions has
-// been applied. None are needed if it adds or resizes anything, since that shows it.
+// showsInListing reports whether the update between two versions adds or resizes anything.
+func showsInListing(signed, updated *tree.Listing) bool {
+	for before, after := range tree.Pairs(signed, updated) {
+		if after != nil && (before == nil || !before.Like(after)) {
+			return true
+		}
+	}
+	return false
+}
+
+// withoutChangedModes returns the new entries, with 0 for each mode that the update
+// changes. That differs from any in use, so the next update sets the mode again.
+func withoutChangedModes(signed, updated *tree.Listing) []tree.Entry {
+	entries := slices.Clone(updated.Entries)
+	for i := range entries {
+		if before := signed.Find(entries[i].Path); before.Mode != entries[i].Mode {
+			entries[i].Mode = 0
+		}
+	}
+	return entries
+}
+
+// toRemember returns deleted entries that show whether the update has been applied.
 func toRemember(signed, updated *tree.Listing) []tree.Entry {
 	excluder, _ := tree.NewExcluder(updated.Excludes) // the listing was made with them
 	var removed []tree.Entry
 	for before, after := range tree.Pairs(signed, updated) {
-		if after != nil && (before == nil || !before.Like(after)) {
-			return nil
-		}
 		if after == nil && !excluder.Excludes(before.Path, before.Kind == tree.Folder) {
 			removed = appendLeaf(removed, *before)
 		}
 	}
-	if len(removed) == 0 { // then skipping this update may not show either
+	if len(removed) == 0 { // then skipping the one before may not show either
 		return signed.Removed
 	}
 	return removed[:min(len(removed), tree.MaxRemoved)]

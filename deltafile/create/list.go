@@ -47,7 +47,7 @@ func listFolder(ctx context.Context, dir *disk.Dir, within listingContext, opts 
 		}
 		return entry.Kind == tree.Special
 	})
-	c.usage.warnOfUnused(opts.Job, dir.Name, listing)
+	c.usage.warnOfUnused(opts.Job, dir.Name, listing, within.signed)
 	return listing, nil
 }
 

@@ -68,30 +68,35 @@ func (u *patternUsage) see(entry string, isFolder bool) {
 	}
 }
 
-func (u *patternUsage) warnOfUnused(job *disk.Job, folder string, listing *tree.Listing) {
+// warnOfUnused looks for a better spelling in the listings.
+func (u *patternUsage) warnOfUnused(job *disk.Job, folder string, listings ...*tree.Listing) {
 	for _, pattern := range u.patterns {
 		if !pattern.matched.Load() {
-			job.Notify(folder, &UnusedPatternWarning{Pattern: pattern.text, Suggestion: respell(pattern.text, folder, listing)})
+			suggestion := respell(pattern.text, folder, listings)
+			job.Notify(folder, &UnusedPatternWarning{Pattern: pattern.text, Suggestion: suggestion})
 		}
 	}
 }
 
 // respell returns the pattern that was probably meant by one typed as a path, or as
 // a rule of rsync's. It returns "" if there is none.
-func respell(pattern, folder string, listing *tree.Listing) string {
-	negation, path := "", pattern
-	if rest, ok := strings.CutPrefix(pattern, "- "); ok {
-		path = rest
-	} else if rest, ok := strings.CutPrefix(pattern, "+ "); ok {
-		negation, path = "!", rest
-	} else if rest, ok := strings.CutPrefix(pattern, "!"); ok {
-		negation, path = "!", rest
-	}
-	path = makeRelative(withSlashes(path), folder, listing)
+func respell(pattern, folder string, listings []*tree.Listing) string {
+	negation, path := splitRule(pattern)
+	path = makeRelative(withSlashes(path), folder, listings)
 	if negation+path == pattern {
 		return ""
 	}
 	return negation + path
+}
+
+// splitRule takes the mark of rsync or git off a pattern. Negation is "!" for one that includes.
+func splitRule(pattern string) (negation, path string) {
+	for _, includes := range []string{"+ ", "!"} {
+		if path, ok := strings.CutPrefix(pattern, includes); ok {
+			return "!", path
+		}
+	}
+	return "", strings.TrimPrefix(pattern, "- ")
 }
 
 // withSlashes replaces the backslashes that separate names, and not those that escape something.
@@ -107,8 +112,8 @@ func withSlashes(path string) string {
 }
 
 // makeRelative drops from the start of path whatever leads to the folder.
-func makeRelative(path, folder string, listing *tree.Listing) string {
-	if !strings.Contains(strings.TrimSuffix(path, "/"), "/") || matchesAny(path, listing) {
+func makeRelative(path, folder string, listings []*tree.Listing) string {
+	if !strings.Contains(strings.TrimSuffix(path, "/"), "/") || matchesAny(path, listings) {
 		return path
 	}
 	absolute, _ := filepath.Abs(folder)
@@ -120,16 +125,23 @@ func makeRelative(path, folder string, listing *tree.Listing) string {
 	}
 	// The path may lead to the folder by another way, or to the other version.
 	for i := 1; i < len(path); i++ {
-		if rest := path[i:]; rest[0] == '/' && !strings.HasPrefix(rest, "/*") && matchesAny(rest, listing) {
+		if rest := path[i:]; rest[0] == '/' && !strings.HasPrefix(rest, "/*") && matchesAny(rest, listings) {
 			return rest
 		}
 	}
 	return path
 }
 
-func matchesAny(pattern string, listing *tree.Listing) bool {
+func matchesAny(pattern string, listings []*tree.Listing) bool {
 	excluder, err := tree.NewExcluder([]string{pattern})
-	return err == nil && slices.ContainsFunc(listing.Entries, func(entry tree.Entry) bool {
-		return excluder.Excludes(entry.Path, entry.Kind == tree.Folder)
-	})
+	if err != nil {
+		return false
+	}
+	matches := func(entry tree.Entry) bool { return excluder.Excludes(entry.Path, entry.Kind == tree.Folder) }
+	for _, listing := range listings {
+		if listing != nil && slices.ContainsFunc(listing.Entries, matches) {
+			return true
+		}
+	}
+	return false
 }

@@ -27,6 +27,19 @@ func checkWritable(folder string) error {
 	return nil
 }
 
+// checkListable returns an error unless a folder's entries can be listed and looked at.
+func checkListable(folder string) error { return checkAccess(folder, unix.R_OK|unix.X_OK) }
+
+// checkOpenable returns an error unless a pipe or device can be opened for writing.
+func checkOpenable(path string) error { return checkAccess(path, unix.W_OK) }
+
+func checkAccess(path string, rights uint32) error {
+	if err := unix.Faccessat(unix.AT_FDCWD, path, rights, unix.AT_EACCESS); errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	return nil
+}
+
 // checkRemovable returns an error unless an entry of a writable folder can be removed or replaced.
 func checkRemovable(path string, info, folder fs.FileInfo) error {
 	switch {

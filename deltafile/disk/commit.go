@@ -126,7 +126,13 @@ func (o *Output) giveRights(rights Rights) error {
 	if !whole && !o.medium.InventsModes {
 		o.job.Notify(o.Name(), &RightsWarning{Files: []string{o.Name()}})
 	}
-	return format.Cannot("set the mode of", o.Name(), err)
+	if err != nil || rights.Replaced != nil {
+		return format.Cannot("set the mode of", o.Name(), err)
+	}
+	if info, err := o.handle().Stat(); err == nil && !o.opts.Guard.HoldsFor(info) {
+		o.job.Notify(o.Name(), &GuardWarning{Files: []string{o.Name()}})
+	}
+	return nil
 }
 
 func (o *Output) setTime() error {

@@ -14,6 +14,8 @@ var (
 	ErrDevice          = errors.New("block device")
 	ErrTerminal        = errors.New("terminal")
 	ErrIsInput         = errors.New("also an input")
+	ErrOverlapsInput   = fmt.Errorf("%w, in part", ErrIsInput)
+	ErrReadOnlyDevice  = errors.New("read-only device")
 	ErrInsideInput     = errors.New("inside an input")
 	ErrIsOutput        = errors.New("named for two outputs")
 	ErrIsFolder        = errors.New("folder in place of a file")

@@ -28,6 +28,11 @@ func (d *Dir) CheckWritable(folder string) error {
 	return d.cannot("write in", folder, checkWritableOrMine(d.locate(folder), info))
 }
 
+// CheckListable returns an error unless what a folder holds can be listed.
+func (d *Dir) CheckListable(folder string) error {
+	return d.cannot("read", folder, checkListable(d.locate(folder)))
+}
+
 // CheckRemovable returns an error unless an entry of a writable folder can be removed or replaced.
 func (d *Dir) CheckRemovable(entry string) error {
 	info, err := d.Lstat(entry)

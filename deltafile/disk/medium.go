@@ -15,15 +15,17 @@ type Medium struct {
 	// IgnoresCase says that it is known to take names that differ in letter case for one.
 	IgnoresCase bool
 
-	isFAT       bool // or exFAT: no links, and fewer names
-	isReadOnly  bool
-	lacksHoles  bool
-	free        int64 // -1 if unknown
-	freeEntries int64 // -1 if unknown or unlimited
-	blockSize   int64
-	folderSize  int64 // that an empty folder takes
-	longestName int   // in bytes; 0 if unknown
-	largestFile int64 // 0 if unknown
+	isFAT         bool // or exFAT: no links, and fewer names
+	isReadOnly    bool
+	lacksHoles    bool
+	free          int64 // -1 if unknown
+	freeEntries   int64 // -1 if unknown or unlimited
+	blockSize     int64
+	folderSize    int64 // that an empty folder takes
+	entrySize     int64 // that an empty file takes
+	namesTakeRoom bool
+	longestName   int   // in bytes; 0 if unknown
+	largestFile   int64 // 0 if unknown
 }
 
 var unknownMedium = Medium{free: -1, freeEntries: -1, blockSize: 1}

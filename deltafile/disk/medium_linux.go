@@ -25,8 +25,6 @@ func mediumAt(path string) Medium {
 	m.longestName = int(s.Namelen)
 	m.setRoom(&s)
 	switch uint32(s.Type) {
-	case unix.TMPFS_MAGIC:
-		m.folderSize = 0
 	case unix.MSDOS_SUPER_MAGIC:
 		m.markAsFAT()
 		m.largestFile = largestFATFile
@@ -44,22 +42,38 @@ func (m *Medium) setRoom(s *unix.Statfs_t) {
 	if s.Blocks == 0 {
 		return
 	}
-	freeBlocks := s.Bavail
-	if os.Geteuid() == 0 {
-		freeBlocks = s.Bfree
-	}
-	m.free = int64(freeBlocks) * int64(s.Frsize)
+	m.free = int64(usableBlocks(s)) * int64(s.Frsize)
 	m.blockSize = max(int64(s.Frsize), 1)
+	m.namesTakeRoom = true
 	switch uint32(s.Type) {
-	case unix.EXT4_SUPER_MAGIC, unix.TMPFS_MAGIC:
+	case unix.EXT4_SUPER_MAGIC:
 		m.folderSize = m.blockSize
+		m.freeEntries = int64(s.Ffree)
+	case unix.TMPFS_MAGIC:
+		m.namesTakeRoom = false
 		if s.Files > 0 {
 			m.freeEntries = int64(s.Ffree)
 		}
-	case unix.MSDOS_SUPER_MAGIC, unix.EXFAT_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.FUSE_SUPER_MAGIC:
+	case unix.XFS_SUPER_MAGIC:
+		const inodeSize = 512
+		m.entrySize = inodeSize
+	case unix.MSDOS_SUPER_MAGIC, unix.EXFAT_SUPER_MAGIC, unix.FUSE_SUPER_MAGIC:
+		m.folderSize = m.blockSize
 	default: // its blocks may be units of transfer, and small files may share one
 		m.blockSize = 1
 	}
+}
+
+// usableBlocks counts those set aside for root, if this is root, but not those that ext4 keeps for itself.
+func usableBlocks(s *unix.Statfs_t) uint64 {
+	const mostKept, shareKept = 4096, 40
+	if os.Geteuid() != 0 {
+		return s.Bavail
+	}
+	if uint32(s.Type) != unix.EXT4_SUPER_MAGIC {
+		return s.Bfree
+	}
+	return max(s.Bavail, s.Bfree-min(s.Bfree, s.Blocks/shareKept, mostKept))
 }
 
 func (m *Medium) markAsNTFS() {
@@ -72,6 +86,7 @@ func (m *Medium) lookBehindFUSE(path string) {
 	m.longestName = 0
 	if mountTypeAt(path) != "fuseblk" {
 		m.blockSize = 1
+		m.folderSize = 0
 		return
 	}
 	if _, err := unix.Getxattr(path, "system.ntfs_attrib", nil); err == nil {

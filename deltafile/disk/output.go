@@ -26,6 +26,8 @@ type OutputOptions struct {
 	ModTime time.Time
 	// TakesOwner gives it its folder's owner, if it is new and root makes it.
 	TakesOwner bool
+	// Guard is that of what it is made from. If it is new and lacks that, there is a warning.
+	Guard Guard
 	// Folder makes it a folder, to be filled through [Output.Dir].
 	Folder bool
 	// Holes lets its pages of zeros be holes.
@@ -129,12 +131,16 @@ func (o *Output) examine() error {
 
 func (o *Output) examineDirect() error {
 	switch {
-	case o.existing != nil && o.job.wouldWriteOver(o.existing):
+	case o.existing != nil && o.job.wouldHarm(o.existing, nil):
 		return ErrIsInput
+	case o.existing != nil && o.job.overlapsInput(o.existing):
+		return ErrOverlapsInput
 	case o.opts.Folder:
 		return ErrNotFolder
-	case !o.isDevice():
+	case !o.isDevice() && o.isStdout:
 		return nil
+	case !o.isDevice():
+		return checkOpenable(o.path)
 	case !o.opts.Force && !o.isStdout:
 		return ErrDevice
 	}
@@ -143,6 +149,9 @@ func (o *Output) examineDirect() error {
 		return err
 	}
 	o.job.releaseLater(o.closeFiles)
+	if isReadOnlyDevice(o.writer.file.system()) {
+		return ErrReadOnlyDevice
+	}
 	return nil
 }
 
@@ -201,12 +210,18 @@ func (o *Output) chooseRights() {
 // checkPlace foresees whether the system will let the output take its name.
 func (o *Output) checkPlace() error {
 	dir := filepath.Dir(o.target)
-	if err := checkWritable(dir); err != nil || o.existing == nil {
+	if err := checkWritable(dir); err != nil {
 		return err
 	}
 	folder, err := os.Stat(dir)
 	if err != nil {
 		return err
+	}
+	if _, reasons := surveyRemoval(o.temp, o.temp, checkCanGo); reasons != nil { // left by another run
+		return &UndeletableError{Reasons: reasons}
+	}
+	if o.existing == nil {
+		return nil
 	}
 	return checkRemovable(o.target, o.existing, folder)
 }
@@ -328,7 +343,9 @@ func (o *Output) abandon() {
 	o.closeFiles()
 	// Once the output has its name, the temporary one may be another run's.
 	if stillHasName(o.made, o.temp) || stillHasName(o.displaced, o.temp) {
-		_ = o.job.removeAll(o.temp) // failing that, the next run clears it
+		if err := o.job.removeAll(o.temp); err != nil && o.job.Warn != nil {
+			o.job.Warn(format.Cannot("remove", o.temp, err))
+		}
 	}
 	if o.unlock != nil {
 		o.unlock()

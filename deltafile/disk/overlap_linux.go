@@ -52,11 +52,37 @@ func footprintOf(info fs.FileInfo) footprint {
 		return deviceFootprint(sysfsPath(uint64(stat(info).Rdev)), uint64(stat(info).Rdev))
 	}
 	id, _ := Identify(info)
-	f := footprint{own: extent{file: id, end: math.MaxInt64}}
 	if info.Mode().IsRegular() || info.IsDir() {
-		f.beneath = deviceFootprint(sysfsPath(id.device), id.device).all()
+		return fileFootprint(id)
 	}
-	return f
+	return footprint{own: extent{file: id, end: math.MaxInt64}}
+}
+
+func fileFootprint(id FileID) footprint {
+	return footprint{
+		own:     extent{file: id, end: math.MaxInt64},
+		beneath: deviceFootprint(sysfsPath(id.device), id.device).all(),
+	}
+}
+
+// backingFootprint returns that of the file behind a loop device. It asks the device
+// first, since the name that the file had may be gone.
+func backingFootprint(dir string) (_ footprint, isLoop bool) {
+	name := readValue(dir, "loop/backing_file")
+	if name == "" {
+		return footprint{}, false
+	}
+	if device, err := os.Open("/dev/" + filepath.Base(dir)); err == nil {
+		defer device.Close()
+		if status, err := unix.IoctlLoopGetStatus64(int(device.Fd())); err == nil && status.Rdevice == 0 {
+			return fileFootprint(FileID{device: status.Device, inode: status.Inode}), true
+		}
+	}
+	backing, err := os.Stat(name)
+	if err != nil {
+		return footprint{}, false
+	}
+	return footprintOf(backing), true
 }
 
 func sysfsPath(device uint64) string {
@@ -77,8 +103,7 @@ func deviceFootprint(dir string, device uint64) footprint {
 		f.own = f.own.within(readNumber(dir, "start")*sectorSize, size)
 		return f
 	}
-	if backing, err := os.Stat(readValue(dir, "loop/backing_file")); err == nil {
-		f := footprintOf(backing)
+	if f, isLoop := backingFootprint(dir); isLoop {
 		f.own = f.own.within(readNumber(dir, "loop/offset"), size)
 		return f
 	}

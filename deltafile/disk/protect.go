@@ -26,11 +26,9 @@ func (j *Job) wouldHarm(existing fs.FileInfo, spared *Input) bool {
 	return false
 }
 
-// wouldWriteOver reports whether writing to existing where it lies would harm an input.
-func (j *Job) wouldWriteOver(existing fs.FileInfo) bool {
-	if j.wouldHarm(existing, nil) {
-		return true
-	}
+// overlapsInput reports whether writing to existing where it lies would harm an input
+// that goes by another name.
+func (j *Job) overlapsInput(existing fs.FileInfo) bool {
 	for _, flash := range j.seekableCharDevices {
 		if sameDevice(existing, flash) {
 			return true
@@ -73,38 +71,63 @@ func (j *Job) isInsideInput(path string) bool {
 	return false
 }
 
+// CheckOutsideInputs returns an [ErrInsideInput] if the named output lies in a folder that is an input.
+func (j *Job) CheckOutsideInputs(name string) error {
+	if path, err := resolve(name); err == nil && j.isInsideInput(path) {
+		return format.Cannot("write", name, ErrInsideInput)
+	}
+	return nil
+}
+
 // checkFolderCanGo returns an error unless the folder that has the output's name
 // may be deleted with all that it holds, and can be.
 func (o *Output) checkFolderCanGo() error {
-	workingDir, _ := os.Stat(".")
-	var forbidden error
-	var impossible []error
-	files := 0
-	walk(o.target, func(path string, info fs.FileInfo) {
-		if !info.IsDir() {
-			files++
-		}
-		switch {
-		case forbidden != nil:
-		case o.job.wouldHarm(info, nil):
-			forbidden = ErrHoldsInput
-		case os.SameFile(info, workingDir):
-			forbidden = ErrHoldsWorkingDir
-		default:
-			if err := checkCanGo(path, info); err != nil {
-				impossible = append(impossible, format.Cannot("remove", o.path+strings.TrimPrefix(path, o.target), err))
-			}
-		}
-	})
+	if o.job.holdsInput(o.target, nil) {
+		return ErrHoldsInput
+	}
+	if holdsWorkingDir(o.target) {
+		return ErrHoldsWorkingDir
+	}
+	files, reasons := surveyRemoval(o.target, o.path, checkCanGoSeen)
 	switch {
-	case forbidden != nil:
-		return forbidden
-	case impossible != nil:
-		return &UndeletableError{Reasons: impossible}
+	case reasons != nil:
+		return &UndeletableError{Reasons: reasons}
 	case !o.opts.Force:
 		return &FolderExistsError{Files: files}
 	}
 	return nil
+}
+
+func holdsWorkingDir(folder string) (found bool) {
+	workingDir, _ := os.Stat(".")
+	walk(folder, func(_ string, info fs.FileInfo) {
+		if os.SameFile(info, workingDir) {
+			found = true
+		}
+	})
+	return found
+}
+
+// surveyRemoval counts the files and links at and below top, and returns what check
+// finds against removing any entry. Errors call top name.
+func surveyRemoval(top, name string, check func(path string, info fs.FileInfo) error) (files int, reasons []error) {
+	walk(top, func(path string, info fs.FileInfo) {
+		if !info.IsDir() {
+			files++
+		}
+		if err := check(path, info); err != nil {
+			reasons = append(reasons, format.Cannot("remove", name+strings.TrimPrefix(path, top), err))
+		}
+	})
+	return files, reasons
+}
+
+// checkCanGoSeen is checkCanGo for the user's own entries. What a folder hides may be an input.
+func checkCanGoSeen(path string, info fs.FileInfo) error {
+	if err := checkCanGo(path, info); err != nil || !info.IsDir() {
+		return err
+	}
+	return checkListable(path)
 }
 
 // checkCanGo returns an error unless removeAll could remove one entry.

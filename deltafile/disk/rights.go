@@ -85,15 +85,23 @@ func (r Rights) giveReplaced(file File) (whole bool, err error) {
 		mode = r.Mode.Perm
 	}
 	// The owner comes first, since changing it clears capabilities and set-id bits.
-	keptOwner := keepOwner(file.system(), r.Replaced.info)
+	keptOwner, keptGroup := keepOwner(file.system(), r.Replaced.info)
 	if keptOwner {
 		mode |= before & specialBits
+	}
+	if !keptGroup { // these bits were not meant for the group that it has now
+		mode &^= excessOfGroup(mode)
 	}
 	keptExtended := r.Replaced.copyExtended(file.system())
 	if !keptExtended && r.Replaced.HasACL() { // these bits are its mask, not the group's rights
 		mode &^= groupAll
 	}
-	return keptOwner && keptExtended, ifSupported(file.Chmod(mode))
+	if err := file.Chmod(mode); err != nil {
+		return keptOwner && keptExtended, ifSupported(err)
+	}
+	// The system drops a set-group-id bit without a word, for someone outside the group.
+	info, err := file.Stat()
+	return err == nil && keptOwner && keptExtended && mode&^info.Mode()&specialBits == 0, err
 }
 
 // Extras is a set of things that an entry has and a delta does not carry.

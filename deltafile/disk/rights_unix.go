@@ -38,17 +38,20 @@ func sameOwner(a, b fs.FileInfo) bool { return ownerOf(a) == ownerOf(b) }
 
 func setOwner(file *os.File, o owner) error { return file.Chown(o.user, o.group) }
 
-// keepOwner gives file the owner of another, or failing that its group, and
-// reports whether it has both.
-func keepOwner(file *os.File, other fs.FileInfo) bool {
-	if info, err := file.Stat(); err == nil && sameOwner(info, other) {
-		return true
+func groupOf(info fs.FileInfo) int { return ownerOf(info).group }
+
+// keepOwner gives file the owner of another, or failing that its group.
+func keepOwner(file *os.File, other fs.FileInfo) (both, group bool) {
+	info, err := file.Stat()
+	if err == nil && sameOwner(info, other) || setOwner(file, ownerOf(other)) == nil {
+		return true, true
 	}
-	if setOwner(file, ownerOf(other)) == nil {
-		return true
-	}
-	_ = file.Chown(-1, ownerOf(other).group)
-	return false
+	return false, err == nil && groupOf(info) == groupOf(other) || file.Chown(-1, groupOf(other)) == nil
+}
+
+func hasACL(path string) bool {
+	_, err := unix.Lgetxattr(path, accessACL, nil)
+	return err == nil
 }
 
 // linkOwner returns the owner that a symbolic link is to be given, or nil.

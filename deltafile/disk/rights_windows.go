@@ -9,7 +9,9 @@ import (
 
 func sameOwner(a, b fs.FileInfo) bool                     { return true }
 func setOwner(*os.File, owner) error                      { return nil }
-func keepOwner(*os.File, fs.FileInfo) bool                { return true }
+func groupOf(fs.FileInfo) int                             { return 0 }
+func keepOwner(*os.File, fs.FileInfo) (both, group bool)  { return true, true }
+func hasACL(string) bool                                  { return false }
 func (Rights) linkOwner() *owner                          { return nil }
 func heritageAt(string) Heritage                          { return Heritage{} }
 func attributesAt(_ string, info fs.FileInfo) *Attributes { return &Attributes{info: info} }

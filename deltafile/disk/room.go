@@ -1,6 +1,9 @@
 package disk
 
-import "io/fs"
+import (
+	"io/fs"
+	"path"
+)
 
 // Space is how much room something needs.
 type Space struct {
@@ -31,14 +34,38 @@ func newRoom(medium Medium, leftovers string) *Room {
 	return r
 }
 
-// AddFolder counts a new folder.
-func (r *Room) AddFolder() {
+// AddEntry counts a new file, without any content.
+func (r *Room) AddEntry(entry string) {
 	r.entries++
+	r.used += r.medium.entrySize
+	r.AddName(entry)
+}
+
+// AddName counts the room that an entry's name takes in a folder, whose blocks may be half empty.
+func (r *Room) AddName(entry string) {
+	const overhead = 16
+	if r.medium.namesTakeRoom {
+		r.used += 2 * int64(len(path.Base(entry))+overhead)
+	}
+}
+
+// AddGrowth counts the blocks that a folder may gain with its first new name.
+func (r *Room) AddGrowth() { r.used += 2 * r.medium.folderSize }
+
+// AddFolder counts a new folder.
+func (r *Room) AddFolder(entry string) {
+	r.AddEntry(entry)
 	r.used += r.medium.folderSize
 }
 
-// AddEntry counts a new file or link, without any content.
-func (r *Room) AddEntry() { r.entries++ }
+// AddLink counts a new symbolic link.
+func (r *Room) AddLink(entry, target string) {
+	const longestInline = 59 // in an inode of ext4; others hold more
+	r.AddEntry(entry)
+	if len(target) > longestInline {
+		r.used += r.roundUp(int64(len(target)))
+	}
+}
 
 // AddContent counts the next bytes of a file, which lie at offset in it.
 func (r *Room) AddContent(p []byte, offset int64) {

@@ -43,6 +43,11 @@ func deviceSize(device *os.File) (int64, error) {
 	return size, err
 }
 
+func isReadOnlyDevice(device *os.File) bool {
+	readOnly, err := unix.IoctlGetUint32(int(device.Fd()), unix.BLKROGET)
+	return err == nil && readOnly != 0
+}
+
 func exchange(a, b string) error      { return renameWith(a, b, unix.RENAME_EXCHANGE) }
 func renameNew(from, to string) error { return renameWith(from, to, unix.RENAME_NOREPLACE) }
 

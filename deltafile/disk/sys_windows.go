@@ -45,6 +45,8 @@ func deviceSize(*os.File) (int64, error) { return 0, errors.ErrUnsupported }
 
 // Windows' answer to a change is not foreseen.
 
+func checkListable(string) error                      { return nil }
+func checkOpenable(string) error                      { return nil }
 func checkWritable(string) error                      { return nil }
 func checkRemovable(_ string, _, _ fs.FileInfo) error { return nil }
 func checkModeChange(string, fs.FileInfo) error       { return nil }

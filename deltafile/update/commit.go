@@ -2,9 +2,11 @@ package update
 
 import (
 	"context"
+	"io/fs"
 	"path"
 	"slices"
 
+	"rd/deltafile/disk"
 	"rd/format/tree"
 )
 
@@ -99,11 +101,15 @@ func (t *inPlace) finish(ctx context.Context) error {
 // what lies in another mount, or has a name that the new version does not list.
 func (t *inPlace) setMetadata() error {
 	shared := t.sharedWithStrangers()
+	firstNames := t.firstNames()
 	var left []string
 	for _, wanted := range slices.Backward(t.wanted.Entries) {
 		have := t.present.Find(wanted.Path)
 		if err := t.compare(&wanted, have); err != nil {
 			return err
+		}
+		if first := firstNames[wanted.Path]; first != nil {
+			wanted.ModTime = first.ModTime
 		}
 		_, isMounted := t.mountAbove(wanted.Path)
 		switch {
@@ -135,7 +141,22 @@ func (t *inPlace) setMetadataOf(have, wanted *tree.Entry) error {
 		}
 	}
 	if mode, isSet := t.marker.modes[wanted.Path]; isSet && have.Mode != mode && have.Kind != tree.Link {
-		return t.dir.SetMode(wanted.Path, mode)
+		return t.setMode(wanted.Path, mode)
+	}
+	return nil
+}
+
+// setMode notices a set-group-id bit that the system takes from someone outside the group.
+func (t *inPlace) setMode(entry string, mode fs.FileMode) error {
+	before, err := t.dir.Lstat(entry)
+	if err != nil {
+		return err
+	}
+	if err := t.dir.SetMode(entry, mode); err != nil || before.Mode()&fs.ModeSetgid == 0 {
+		return err
+	}
+	if after, err := t.dir.Lstat(entry); err == nil && after.Mode()&fs.ModeSetgid == 0 {
+		t.in.job.Notify(t.name(), &disk.RightsWarning{Files: []string{t.dir.Path(entry)}})
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package update
 import (
 	"context"
 	"errors"
+	"io/fs"
 
 	"rd/deltafile"
 	"rd/format"
@@ -35,10 +36,16 @@ func (f *oldFolder) checkShape(ctx context.Context) error {
 	return f.explainDifferences(ctx, err)
 }
 
-// isUnexplained reports whether err says that the folder is not the old version, and not why.
+// isUnexplained reports whether err says that the folder is not the old version, and not why,
+// or names a file that may be only one of several that cannot be read.
 func isUnexplained(err error) bool {
 	_, isWrong := errors.AsType[*deltafile.WrongOldError](err)
-	return isWrong || err == errOtherShape
+	return isWrong || err == errOtherShape || isUnreadable(err)
+}
+
+func isUnreadable(err error) bool {
+	file, ok := errors.AsType[*format.FileError](err)
+	return ok && file.Op == "read" && errors.Is(err, fs.ErrPermission)
 }
 
 // explainDifferences names all the files that differ, if err says that some do.

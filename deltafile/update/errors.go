@@ -29,6 +29,8 @@ var (
 	ErrNotDeleted = format.Errorf(format.ErrWrongOld, "left by a skipped update")
 	// ErrInTheWay is about an entry that the signature never saw and the update would destroy.
 	ErrInTheWay = format.Errorf(format.ErrWrongOld, "in the way")
+	// ErrExcludedInTheWay is the [ErrInTheWay] of a signed entry that stays because it is excluded.
+	ErrExcludedInTheWay = fmt.Errorf("%w, and excluded", ErrInTheWay)
 	// ErrUnfinished is about a folder that is halfway through an update in place.
 	ErrUnfinished = format.Errorf(format.ErrWrongOld, "unfinished update")
 	// ErrOtherUpdate is the [ErrUnfinished] of an update by another delta.
@@ -80,6 +82,13 @@ func (w *InPlaceWarning) Error() string { return "would fail in place: " + w.Obs
 type ExecWarning struct{ Files []string }
 
 func (w *ExecWarning) Error() string { return fmt.Sprintf("%d files lose their x bit", len(w.Files)) }
+
+// A WidenedWarning is about entries that the sender's mode lets a group or others read or write.
+type WidenedWarning struct{ Files []string }
+
+func (w *WidenedWarning) Error() string {
+	return fmt.Sprintf("%d entries get wider rights", len(w.Files))
+}
 
 // A SharedWarning is about files that keep their time and mode, since those are
 // shared with a hard link that is not part of the new version.

@@ -65,6 +65,9 @@ func (f *oldFile) writeNew(ctx context.Context, dst io.Writer) (alreadyNew bool,
 	return alreadyNew, f.in.old.CheckUnchanged()
 }
 
+// noteModes has nothing to add to [inputs.noteFileModes].
+func (f *oldFile) noteModes(string) {}
+
 // A fileTarget is a target that is a file other than the old one, or a pipe.
 type fileTarget struct{ outputTarget }
 
@@ -92,14 +95,14 @@ func (t *replacedFile) survey(ctx context.Context) (_ status, err error) {
 	if delta := t.in.delta; err == nil && delta.Complete && delta.Old.Size >= 0 && delta.Old.Digest == delta.New.Digest {
 		t.status = current // only the mode or the time is new
 	}
-	if err != nil || t.status == current && t.hasNewMetadata() {
+	if err != nil || t.status == current && t.metadataMatches() {
 		return t.status, err
 	}
 	return t.status, t.checkRoom()
 }
 
 func (t *replacedFile) commit(ctx context.Context) error {
-	if t.status == current && !t.hasNewMetadata() {
+	if t.status == current && !t.metadataMatches() {
 		if err := t.refresh(ctx); err != nil {
 			return err
 		}
@@ -111,20 +114,20 @@ func (t *replacedFile) commit(ctx context.Context) error {
 // so on a copy, which a time alone is not worth parting from its hard links.
 func (t *replacedFile) refresh(ctx context.Context) error {
 	_, names := disk.Identify(t.in.old.Info())
-	if names > 1 && t.hasNewMode() {
+	if names > 1 && t.modeMatches() {
 		t.in.job.Notify(t.name(), &SharedWarning{Files: []string{t.name()}})
 		return nil
 	}
 	return t.stage(ctx, t.copyOld)
 }
 
-func (t *replacedFile) hasNewMode() bool {
+func (t *replacedFile) modeMatches() bool {
 	return t.in.old.Info().Mode().Perm() == t.out.Mode().Perm || t.out.Medium().InventsModes
 }
 
-func (t *replacedFile) hasNewMetadata() bool {
+func (t *replacedFile) metadataMatches() bool {
 	modTime := t.in.delta.ModTime
-	return modTime.IsZero() || t.hasNewMode() && t.in.old.Info().ModTime().Equal(modTime)
+	return modTime.IsZero() || t.modeMatches() && t.in.old.Info().ModTime().Equal(modTime)
 }
 
 // copyOld fills the output from an old file that has the new content already.

@@ -78,9 +78,6 @@ func (t *folderTarget) survey(ctx context.Context) (status, error) {
 		found.add(checkNames(t.old.wanted, t.name(), t.out.Medium()))
 	}
 	found.add(t.old.checkShape(ctx))
-	if len(found) == 0 {
-		t.old.warnOfLostExec(t.name())
-	}
 	return outdated, found.asError()
 }
 
@@ -114,7 +111,7 @@ func (t *folderTarget) stage(ctx context.Context, fill filler) error {
 }
 
 func (t *folderTarget) build(ctx context.Context, s *stager, fill filler) error {
-	s.room.AddFolder() // the top
+	s.room.AddFolder(t.name())
 	if err := build(ctx, s, fill); err != nil {
 		return err
 	}

@@ -86,7 +86,8 @@ func (t *inPlace) sortNames(group *linkGroup, s *stager) (staying []*tree.Entry,
 
 // commonMode returns the rights that all the names of one file are to have.
 func (t *inPlace) commonMode(names []*tree.Entry) fs.FileMode {
-	common, all := fs.ModePerm, fs.FileMode(0)
+	common := fs.ModePerm
+	var all fs.FileMode
 	var files []string
 	for _, entry := range names {
 		common &= t.modeInPlace(entry).Perm
@@ -136,4 +137,27 @@ func (f *oldFolder) sharedWithStrangers() map[string]bool {
 		}
 	}
 	return shared
+}
+
+// newModeNeedsCopy reports whether the update changes the mode of such a file.
+func (f *oldFolder) newModeNeedsCopy() bool {
+	shared := f.sharedWithStrangers()
+	for path := range f.newModes() {
+		if shared[path] {
+			return true
+		}
+	}
+	return false
+}
+
+// firstNames maps each further name of a file in the new version to its first,
+// whose time it has to share.
+func (f *oldFolder) firstNames() map[string]*tree.Entry {
+	firsts := map[string]*tree.Entry{}
+	for _, group := range f.links.sorted() {
+		for _, path := range group.paths[1:] {
+			firsts[path] = f.wanted.Find(group.paths[0])
+		}
+	}
+	return firsts
 }

@@ -42,19 +42,19 @@ func (t *inPlace) survey(ctx context.Context) (status, error) {
 		return interrupted, err
 	}
 	status, notOld := identify(ctx, t.in.delta, t.oldFolder)
-	if notOld != nil && !errors.Is(notOld, format.ErrWrongOld) {
+	if notOld != nil && !errors.Is(notOld, format.ErrWrongOld) && !isUnexplained(notOld) {
 		return status, notOld
 	}
 	var found obstacles
 	found.add(t.explain(ctx, notOld))
 	found.add(t.checkNoneSkipped())
+	if status == current && t.newModeNeedsCopy() {
+		status = outdated
+	}
 	if status == current {
 		found.add(t.planModesAlone())
 	} else if err := t.checkKnownChanges(t.space()); err != nil {
 		found.add(t.completeList(ctx, err))
-	}
-	if len(found) == 0 {
-		t.warnOfLostExec(t.name())
 	}
 	return status, found.asError()
 }
@@ -102,10 +102,11 @@ func (t *inPlace) rehearse(ctx context.Context, fill filler) error {
 // build stages what changes in out, or only counts it if out is nil.
 func (t *inPlace) build(ctx context.Context, out *disk.Dir, fill filler) (*stager, error) {
 	room := t.dir.Room(WorkFolder)
-	room.AddFolder() // the work folder, the staged one, the lock and the marker
-	room.AddFolder()
-	room.AddEntry()
-	room.AddEntry()
+	room.AddFolder(WorkFolder)
+	room.AddFolder(stagedFolder)
+	room.AddEntry("lock")
+	room.AddEntry("marker")
+	room.AddGrowth()
 	s := newStager(out, t.oldFolder, t.source, room)
 	if err := build(ctx, s, fill); err != nil {
 		return nil, err
@@ -208,12 +209,23 @@ func (t *inPlace) checkStill(ctx context.Context) error {
 	if err := t.scan(ctx); err != nil {
 		return err
 	}
-	for _, signed := range t.signed.Entries {
-		if !t.ignored[signed.Path] && !isUntouched(before.Find(signed.Path), t.present.Find(signed.Path)) {
-			return format.Cannot("read", t.dir.Path(signed.Path), format.ErrChanged)
-		}
+	if t.proof == provedNew {
+		return t.checkUntouched(t.wanted, before)
+	}
+	if err := t.checkUntouched(t.signed, before); err != nil {
+		return err
 	}
 	return t.checkWay()
+}
+
+// checkUntouched returns an error if an entry of the version is no longer as it was present before.
+func (t *inPlace) checkUntouched(version, before *tree.Listing) error {
+	for _, entry := range version.Entries {
+		if !t.ignored[entry.Path] && !isUntouched(before.Find(entry.Path), t.present.Find(entry.Path)) {
+			return format.Cannot("read", t.dir.Path(entry.Path), format.ErrChanged)
+		}
+	}
+	return nil
 }
 
 func isUntouched(before, now *tree.Entry) bool {

@@ -97,6 +97,7 @@ func (in *inputs) planOutput() (*disk.Output, error) {
 		KeepMode:   rule.leavesTopAlone(),
 		ModTime:    in.delta.ModTime,
 		TakesOwner: true,
+		Guard:      in.old.Guard(),
 		Folder:     in.delta.New.Folder != nil,
 		Holes:      true,
 	}
@@ -105,22 +106,11 @@ func (in *inputs) planOutput() (*disk.Output, error) {
 	}
 	opts.Replaces = in.old
 	out, err := in.job.PlanOutput(in.opts.Output, opts)
-	if err == nil && in.losesExec(out) {
-		in.job.Notify(out.Name(), &ExecWarning{Files: []string{out.Name()}})
+	if err != nil {
+		return nil, err
 	}
-	return out, err
-}
-
-// losesExec reports whether the old file, or the one that out replaces, can be run and out cannot.
-func (in *inputs) losesExec(out *disk.Output) bool {
-	existing := out.Existing()
-	if existing != nil && !existing.Mode().IsRegular() || in.opts.Output == disk.Standard || out.Medium().InventsModes {
-		return false
-	}
-	if existing != nil && losesExec(existing.Mode(), out.Mode()) {
-		return true
-	}
-	return out.Mode().Known && !in.old.Medium().InventsModes && losesExec(in.old.Info().Mode(), out.Mode())
+	in.noteFileModes(out)
+	return out, nil
 }
 
 // blame attributes a failure to the old version or to the delta, unless it names its file.

@@ -3,6 +3,8 @@ package update
 import (
 	"io/fs"
 	"maps"
+
+	"rd/deltafile/disk"
 )
 
 // planModes adds to a stager's late modes those of the entries that stay.
@@ -15,7 +17,8 @@ func (t *inPlace) planModes(s *stager) error {
 	// A read-only folder is made writable for the update, and must not stay so.
 	for folder := range t.changingFolders(s.staged) {
 		have := t.present.Find(folder)
-		if _, isSet := modes[folder]; !isSet && have != nil && t.survivors[folder] && have.Mode&ownerAll != ownerAll {
+		isReadOnly := have != nil && have.Mode&ownerAll != ownerAll
+		if _, isSet := modes[folder]; !isSet && isReadOnly && t.survivors[folder] && t.isMine(folder) {
 			modes[folder] = have.Mode
 		}
 	}
@@ -35,7 +38,7 @@ func (t *inPlace) settleTopMode(modes map[string]fs.FileMode) {
 	switch {
 	case t.in.opts.KeepModes:
 	case t.source != t.oldFolder:
-		mode = t.rule.forNewTop()
+		mode = t.modeOfSlot()
 	case !t.rule.leavesTopAlone():
 		mode = t.rule.wantedForTop()
 	case signed != 0 && have == signed|ownerAll && t.hadWork: // a killed run made it writable
@@ -44,6 +47,20 @@ func (t *inPlace) settleTopMode(modes map[string]fs.FileMode) {
 	if mode.Known && (mode.Perm != have || have&ownerAll != ownerAll && t.isMine(".")) {
 		modes["."] = mode.Perm
 	}
+}
+
+// modeOfSlot returns the mode for the top of a slot. Unless the sender has changed
+// it, neither what the old version has nor what the slot has is widened.
+func (t *inPlace) modeOfSlot() disk.Mode {
+	mode := t.rule.forNewTop()
+	if !t.rule.leavesTopAlone() {
+		return mode
+	}
+	if !t.isMine(".") {
+		return disk.Mode{}
+	}
+	mode.Perm &= t.topMode | ownerAll
+	return mode
 }
 
 func (t *inPlace) isMine(entry string) bool { return t.dir.CheckModeChange(entry) == nil }

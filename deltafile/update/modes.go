@@ -2,7 +2,6 @@ package update
 
 import (
 	"io/fs"
-	"slices"
 
 	"rd/deltafile/disk"
 	"rd/format/tree"
@@ -45,7 +44,8 @@ func (r modeRule) leavesTopAlone() bool { return r.leavesAlone(r.in.delta.OldMod
 
 // forNewTop returns the mode of an output that replaces nothing.
 func (r modeRule) forNewTop() disk.Mode {
-	old, wanted := r.in.old, r.wantedForTop()
+	old := r.in.old
+	wanted := r.wantedForTop()
 	hasMode := (old.Info().Mode().IsRegular() || old.Info().IsDir()) && !old.Medium().InventsModes
 	// Without any mode in the delta, as in rdiff's, the old one's is not even known to be meant.
 	saysNothing := r.in.delta.ModTime.IsZero() && !r.in.opts.KeepModes
@@ -84,7 +84,8 @@ func (f *oldFolder) modeInPlace(entry *tree.Entry) disk.Mode {
 // modeElsewhere returns the mode of an entry of the new version in another folder.
 func (f *oldFolder) modeElsewhere(entry *tree.Entry) disk.Mode {
 	wanted := f.rule.wanted(entry.Mode)
-	have, signed := f.presentWithMode(entry), f.signed.Find(entry.Path)
+	have := f.presentWithMode(entry)
+	signed := f.signed.Find(entry.Path)
 	if have == nil || signed == nil || signed.Kind != entry.Kind || !f.rule.leavesAlone(signed.Mode, wanted) {
 		return wanted
 	}
@@ -117,23 +118,4 @@ func (f *oldFolder) newModes() map[string]fs.FileMode {
 		}
 	}
 	return modes
-}
-
-func losesExec(before fs.FileMode, after disk.Mode) bool {
-	return before.IsRegular() && before&ownerExec != 0 && (!after.Known || after.Perm&ownerExec == 0)
-}
-
-// warnOfLostExec names the files that can be run now, and not after the update.
-func (f *oldFolder) warnOfLostExec(outputName string) {
-	output := tree.Dir{Name: outputName}
-	var files []string
-	for path, mode := range f.newModes() {
-		if have := f.present.Find(path); have.Kind == tree.File && losesExec(have.Mode, knownMode(mode)) {
-			files = append(files, output.Path(path))
-		}
-	}
-	if len(files) > 0 {
-		slices.Sort(files)
-		f.in.job.Notify(outputName, &ExecWarning{Files: files})
-	}
 }

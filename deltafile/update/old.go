@@ -18,6 +18,8 @@ type oldVersion interface {
 	asNew() (content io.ReaderAt, ok bool)
 	// writeNew writes the verified new version, and reports whether it was that already.
 	writeNew(ctx context.Context, dst io.Writer) (alreadyNew bool, err error)
+	// noteModes warns of the modes that the entries of a folder get in the named output.
+	noteModes(outputName string)
 }
 
 // identify tells which of the delta's two versions old is, and fails if it is neither.

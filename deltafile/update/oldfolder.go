@@ -28,8 +28,9 @@ type oldFolder struct {
 	present   *tree.Listing // what the folder holds, as deep as either version goes
 	survivors map[string]bool
 	links     linkGroups
-	mounts    []string    // in order
-	content   io.ReaderAt // of the entries present that stand for the signed ones; made when needed
+	mounts    []string              // in order
+	guards    map[string]disk.Guard // unless it is updated in place
+	content   io.ReaderAt           // of the entries present that stand for the signed ones; made when needed
 
 	proof proof
 }

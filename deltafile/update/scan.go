@@ -3,25 +3,35 @@ package update
 import (
 	"context"
 	"io/fs"
+	"maps"
 	"path"
 	"slices"
 	"sync"
 
+	"rd/deltafile/disk"
 	"rd/format/tree"
 )
 
 // scan looks at the parts of the folder that the delta speaks of.
 func (f *oldFolder) scan(ctx context.Context) error {
-	s := &scanner{folder: f, links: linkGroups{}}
+	s := &scanner{folder: f, links: linkGroups{}, guards: map[string]disk.Guard{}, unreadable: map[string]error{}}
 	opts := tree.ListOptions{Threads: f.in.opts.Threads, Choose: s.visit, KeepSpecial: true}
 	present, err := f.dir.List(ctx, opts)
 	if err != nil {
 		return err
 	}
+	var found obstacles
+	for _, folder := range slices.SortedFunc(maps.Keys(s.unreadable), tree.Compare) {
+		found.add(s.unreadable[folder])
+	}
+	if len(found) > 0 {
+		return found.asError()
+	}
 	slices.SortFunc(s.mounts, tree.Compare)
 	f.present = present
 	f.links = s.links
 	f.mounts = s.mounts
+	f.guards = s.guards
 	f.survivors = f.findSurvivors()
 	f.content = nil
 	return nil
@@ -31,26 +41,54 @@ func (f *oldFolder) scan(ctx context.Context) error {
 type scanner struct {
 	folder *oldFolder
 
-	mu     sync.Mutex
-	links  linkGroups
-	mounts []string
+	mu         sync.Mutex
+	links      linkGroups
+	mounts     []string
+	guards     map[string]disk.Guard
+	unreadable map[string]error
 }
 
 func (s *scanner) visit(entry string, info fs.FileInfo) tree.Choice {
+	f := s.folder
 	if entry == WorkFolder {
 		return tree.Omit
 	}
-	if info.IsDir() && !s.folder.speaksOf(entry) {
+	if info.IsDir() && !f.speaksOf(entry) {
 		return tree.IncludeAlone
 	}
-	isMountPoint := info.IsDir() && s.folder.dir.IsMountPoint(entry, info)
+	isMountPoint := (info.IsDir() || f.mayGetMetadata(entry, info)) && f.dir.IsMountPoint(entry, info)
+	var guard disk.Guard
+	if !f.in.opts.InPlace && (info.IsDir() || info.Mode().IsRegular()) {
+		guard = f.dir.Guard(entry, info)
+	}
+	var unreadable error
+	if info.IsDir() {
+		unreadable = f.dir.CheckListable(entry)
+	}
+
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.links.add(entry, info)
 	if isMountPoint {
 		s.mounts = append(s.mounts, entry)
 	}
+	if guard != (disk.Guard{}) {
+		s.guards[entry] = guard
+	}
+	if unreadable != nil {
+		s.unreadable[entry] = unreadable
+		return tree.IncludeAlone
+	}
 	return tree.Include
+}
+
+// mayGetMetadata reports whether an update in place may set a file's mode or time.
+func (f *oldFolder) mayGetMetadata(file string, info fs.FileInfo) bool {
+	wanted := f.wanted.Find(file)
+	if wanted == nil || !f.in.opts.InPlace {
+		return false
+	}
+	return wanted.Mode != info.Mode().Perm() || !wanted.ModTime.Equal(info.ModTime())
 }
 
 // speaksOf reports whether the update depends on what a folder holds.

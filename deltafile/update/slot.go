@@ -18,6 +18,9 @@ const lostAndFound = "lost+found"
 
 func openSlot(ctx context.Context, source *oldFolder) (*slot, error) {
 	in := source.in
+	if err := in.job.CheckOutsideInputs(in.opts.Output); err != nil {
+		return nil, err
+	}
 	output, err := in.job.Open(in.opts.Output)
 	if err != nil {
 		return nil, err
@@ -46,9 +49,6 @@ func (t *slot) survey(ctx context.Context) (status, error) {
 	found.add(t.source.checkShape(ctx))
 	found.add(t.checkWay())
 	found.add(t.checkKnownChanges(t.space()))
-	if len(found) == 0 {
-		t.source.warnOfLostExec(t.name())
-	}
 	return outdated, found.asError()
 }
 

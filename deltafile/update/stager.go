@@ -29,6 +29,9 @@ type stager struct {
 	// lateModes are set last, since they would keep rd from filling or checking the entry.
 	lateModes  map[string]fs.FileMode
 	lostRights []string
+	// guards are those of the old entries, if the new ones are made elsewhere.
+	guards     map[string]disk.Guard
+	lostGuards []string
 }
 
 func newStager(out *disk.Dir, base, source *oldFolder, room *disk.Room) *stager {
@@ -45,6 +48,8 @@ func newStager(out *disk.Dir, base, source *oldFolder, room *disk.Room) *stager 
 	}
 	if base == source {
 		s.chooseMode = source.modeInPlace
+	} else {
+		s.guards = source.guards
 	}
 	switch {
 	case base != nil:
@@ -76,10 +81,16 @@ func (s *stager) begin(entry *tree.Entry) error {
 		return err
 	}
 	s.staged[entry.Path] = entry
-	if entry.Kind == tree.Folder {
-		s.room.AddFolder()
-	} else {
-		s.room.AddEntry()
+	switch entry.Kind {
+	case tree.Folder:
+		s.room.AddFolder(entry.Path)
+	case tree.Link:
+		s.room.AddLink(entry.Path, entry.Target)
+	default:
+		s.room.AddEntry(entry.Path)
+	}
+	if s.base != nil { // it will be named in its own folder too
+		s.room.AddName(entry.Path)
 	}
 	return nil
 }
@@ -94,7 +105,8 @@ func (s *stager) mirror(folder string) error {
 		return err
 	}
 	s.heritage[folder] = s.base.dir.Heritage(folder)
-	s.room.AddFolder()
+	s.room.AddFolder(folder)
+	s.room.AddGrowth()
 	if !s.isWriting() {
 		return nil
 	}
@@ -122,18 +134,26 @@ func (s *stager) rightsOf(entry *tree.Entry, lent fs.FileMode) (disk.Rights, err
 	return rights, err
 }
 
-// takeBackLater notes the mode of an entry just made, if some of the bits lent are not to stay.
-func (s *stager) takeBackLater(entry *tree.Entry, lent fs.FileMode) error {
+// complete looks at a file or folder just made. It notes its mode if some of the bits
+// lent are not to stay, and whether it has lost a guard.
+func (s *stager) complete(entry *tree.Entry, lent fs.FileMode) error {
 	mode := s.modeOf(entry)
 	extra := lent &^ mode.Perm
-	if !mode.Known || extra == 0 {
+	takesBack := mode.Known && extra != 0
+	guard, isGuarded := s.guards[entry.Path]
+	if !takesBack && !isGuarded {
 		return nil
 	}
-	info, err := s.out.Lstat(entry.Path) // a default ACL may have narrowed it
+	info, err := s.out.Lstat(entry.Path)
 	if err != nil {
 		return err
 	}
-	s.lateModes[entry.Path] = info.Mode().Perm() &^ extra
+	if takesBack { // a default ACL may have narrowed it
+		s.lateModes[entry.Path] = info.Mode().Perm() &^ extra
+	}
+	if !guard.HoldsFor(info) {
+		s.lostGuards = append(s.lostGuards, s.out.Path(entry.Path))
+	}
 	return nil
 }
 
@@ -153,7 +173,7 @@ func (s *stager) makeFolder(entry *tree.Entry) error {
 	if err := s.outcome(entry.Path, whole, err); err != nil {
 		return err
 	}
-	return s.takeBackLater(entry, ownerAll)
+	return s.complete(entry, ownerAll)
 }
 
 func (s *stager) makeLink(entry *tree.Entry) error {
@@ -190,6 +210,9 @@ func (s *stager) outcome(entry string, whole bool, err error) error {
 func (s *stager) warnOfLostRights(job *disk.Job, name string) {
 	if len(s.lostRights) > 0 {
 		job.Notify(name, &disk.RightsWarning{Files: s.lostRights})
+	}
+	if len(s.lostGuards) > 0 {
+		job.Notify(name, &disk.GuardWarning{Files: s.lostGuards})
 	}
 }
 
@@ -236,7 +259,7 @@ func (f *stagedFile) finish() error {
 	if err := f.stager.outcome(f.entry.Path, whole, nil); err != nil {
 		return err
 	}
-	return f.stager.takeBackLater(f.entry, ownerRead)
+	return f.stager.complete(f.entry, ownerRead)
 }
 
 func (f *stagedFile) abandon() {

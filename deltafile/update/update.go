@@ -163,6 +163,9 @@ func (p *Plan) run(ctx context.Context, t target) (*Result, error) {
 			return nil, p.in.blame(err)
 		}
 	}
+	if p.status != interrupted && t.name() != "" {
+		p.old.noteModes(t.name())
+	}
 	if err := t.commit(ctx); err != nil {
 		return nil, p.in.blame(err)
 	}

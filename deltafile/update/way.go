@@ -73,14 +73,16 @@ func (f *oldFolder) inTheWay(top string) error {
 		}
 	}
 	if len(found) == 0 {
-		return f.blame(top, ErrInTheWay)
+		return f.blame(top, ErrExcludedInTheWay)
 	}
 	return found.asError()
 }
 
 func (f *oldFolder) presentAtAndBelow(top string) []tree.Entry {
 	entries := f.present.Entries
-	start, _ := slices.BinarySearchFunc(entries, top, func(e tree.Entry, top string) int { return tree.Compare(e.Path, top) })
+	start, _ := slices.BinarySearchFunc(entries, top, func(e tree.Entry, top string) int {
+		return tree.Compare(e.Path, top)
+	})
 	end := start
 	for end < len(entries) && strings.HasPrefix(entries[end].Path+"/", top+"/") {
 		end++
