@@ -156,7 +156,7 @@ func (d *blockDecoder) addBlocks(s stretch, records *format.Parser) error {
 	if s.endsMember && d.memberSoFar()+s.size <= blockSize {
 		sumSize = d.info.LoneSumSize()
 	}
-	recordSize := weakSumSize + sumSize
+	recordSize := sums.WeakSize + sumSize
 	blocks := (s.size + blockSize - 1) / blockSize
 	if blocks > int64(records.Len()/recordSize) {
 		return errLayout

@@ -74,7 +74,10 @@ func (o *Options) rdScheme(size int64, isTar bool) sums.Scheme {
 	case FullSum:
 		s.SumSize = s.Strong.Size()
 	}
-	return s
+	if o.FarVersion == format.Version {
+		return s
+	}
+	return s.Narrowed()
 }
 
 func (o *Options) rdiffScheme(size int64) sums.Scheme {

@@ -60,7 +60,7 @@ func readRdiff(ctx context.Context, r io.Reader, fileSize int64) (*Signature, er
 // readRdiffRecords adds the sums in r to the index, up to the end of the file.
 func (s *Signature) readRdiffRecords(ctx context.Context, r io.Reader) error {
 	const recordsPerRead = 4096
-	recordSize := weakSumSize + s.SumSize
+	recordSize := sums.WeakSize + s.SumSize
 	buf := make([]byte, recordsPerRead*recordSize)
 	for ctx.Err() == nil {
 		n, err := format.ReadFull(r, buf)

@@ -58,7 +58,7 @@ func (f forgery) encode(frameType format.FrameType) *bytes.Buffer {
 		layout.Uint(n)
 	}
 	e.packer.Pack(&packed, codec.None, layout, codec.Hints{})
-	records := make([]byte, f.records*(weakSumSize+forgedScheme.SumSize))
+	records := make([]byte, f.records*(sums.WeakSize+forgedScheme.SumSize))
 
 	e.begin()
 	e.frames.Write(frameType, packed, records)

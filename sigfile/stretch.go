@@ -4,9 +4,6 @@ package sigfile
 // then the start of the strong one. In rd's format, a layout of stretches says
 // where those blocks lie.
 
-// weakSumSize is the length of the weak sum in a record.
-const weakSumSize = 4
-
 // A stretch is consecutive blocks of one member, all zero or none.
 type stretch struct {
 	size       int64

@@ -1,8 +1,6 @@
 package sigfile
 
 import (
-	"encoding/binary"
-
 	"rd/format"
 	"rd/format/segment"
 	"rd/format/sums"
@@ -81,8 +79,7 @@ func (s *summer) addToBatch(block []byte, sumSize int) {
 func (s *summer) sumBatch() {
 	strong := s.hasher.Sum(s.scheme.Strong, s.batch)
 	for i, block := range s.batch {
-		s.records = binary.BigEndian.AppendUint32(s.records, s.scheme.Weak.Sum(block))
-		s.records = append(s.records, strong[i][:s.sumSizes[i]]...)
+		s.records = s.scheme.AppendRecord(s.records, s.scheme.WeakSum(block), &strong[i], s.sumSizes[i])
 	}
 	s.blocks += int64(len(s.batch))
 	s.batch = s.batch[:0]

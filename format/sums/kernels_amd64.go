@@ -17,6 +17,9 @@ func rabinKarpAVX2(data *byte, size int, powers *[129]uint32) uint32
 func rollAVX2(dst *uint32, leaving *byte, entering *byte, count int, sum uint32, weight uint32, powers *[2][16]uint32)
 
 //go:noescape
+func narrowAVX2(sums *uint32, count int, factor uint32, dropped uint32)
+
+//go:noescape
 func siftAVX2(hits *uint64, first *uint32, second *uint32, count int, words *uint32, shift uint32, mixers *[4]uint32)
 
 //go:noescape
@@ -30,6 +33,9 @@ func rabinKarpAVX512(data *byte, size int, powers *[129]uint32) uint32
 
 //go:noescape
 func rollAVX512(dst *uint32, leaving *byte, entering *byte, count int, sum uint32, weight uint32, powers *[2][16]uint32)
+
+//go:noescape
+func narrowAVX512(sums *uint32, count int, factor uint32, dropped uint32)
 
 //go:noescape
 func siftAVX512(hits *uint64, first *uint32, second *uint32, count int, words *uint32, shift uint32, mixers *[4]uint32)

@@ -3092,6 +3092,29 @@ loop:
 	VZEROUPPER
 	RET
 
+// func narrowAVX2(sums *uint32, count int, factor uint32, dropped uint32)
+// Requires: AVX, AVX2
+TEXT ·narrowAVX2(SB), $0-24
+	MOVQ         sums+0(FP), AX
+	MOVL         factor+16(FP), CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         dropped+20(FP), CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         count+8(FP), CX
+	XORL         DX, DX
+
+loop:
+	VPMULLD (AX)(DX*4), Y0, Y2
+	VPSRLVD Y1, Y2, Y2
+	VMOVDQU Y2, (AX)(DX*4)
+	ADDQ    $0x00000008, DX
+	CMPQ    DX, CX
+	JB      loop
+	VZEROUPPER
+	RET
+
 // func siftAVX2(hits *uint64, first *uint32, second *uint32, count int, words *uint32, shift uint32, mixers *[4]uint32)
 // Requires: AVX, AVX2
 TEXT ·siftAVX2(SB), $0-56
@@ -5585,6 +5608,29 @@ loop:
 	VPMULLD   Z7, Z0, Z0
 	ADDQ      $0x00000010, SI
 	CMPQ      SI, BX
+	JB        loop
+	VZEROUPPER
+	RET
+
+// func narrowAVX512(sums *uint32, count int, factor uint32, dropped uint32)
+// Requires: AVX, AVX512F
+TEXT ·narrowAVX512(SB), $0-24
+	MOVQ         sums+0(FP), AX
+	MOVL         factor+16(FP), CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         dropped+20(FP), CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	MOVQ         count+8(FP), CX
+	XORL         DX, DX
+
+loop:
+	VPMULLD   (AX)(DX*4), Z0, Z2
+	VPSRLVD   Z1, Z2, Z2
+	VMOVDQU32 Z2, (AX)(DX*4)
+	ADDQ      $0x00000010, DX
+	CMPQ      DX, CX
 	JB        loop
 	VZEROUPPER
 	RET

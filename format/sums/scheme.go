@@ -1,6 +1,7 @@
 package sums
 
 import (
+	"cmp"
 	"math"
 
 	"rd/format"
@@ -12,6 +13,9 @@ type Scheme struct {
 	Strong    Strong
 	BlockSize int
 	SumSize   int // bytes kept of each strong sum
+	// TradedBits are left out of each weak sum, for as many more of the strong one.
+	// See [Scheme.Narrowed]. Format version 1 has none.
+	TradedBits int
 }
 
 // Validate returns an error if a field is out of range.
@@ -29,6 +33,9 @@ func (s Scheme) Validate() error {
 		return format.Errorf(format.ErrLimit,
 			"sum size %d is not between 1 and %d, the length of %s", s.SumSize, s.Strong.Size(), s.Strong)
 	}
+	if s.TradedBits != 0 && s != s.Narrowed() {
+		return format.Errorf(format.ErrLimit, "sum size %d does not go with %d traded bits", s.SumSize, s.TradedBits)
+	}
 	return nil
 }
 
@@ -41,7 +48,7 @@ func (s Scheme) LoneSumSize() int {
 
 // AppendTo adds s to a header.
 func (s Scheme) AppendTo(f *format.Fields) {
-	f.Text(string(s.Weak))
+	f.Text(cmp.Or(narrowNames[s.TradedBits], string(s.Weak)))
 	f.Text(string(s.Strong))
 	f.Uint(int64(s.BlockSize))
 	f.Uint(int64(s.SumSize))
@@ -51,6 +58,12 @@ func (s Scheme) AppendTo(f *format.Fields) {
 func ParseScheme(p *format.Parser) Scheme {
 	var s Scheme
 	s.Weak = Weak(p.Text())
+	for traded, name := range narrowNames {
+		if s.Weak == Weak(name) {
+			s.Weak = RabinKarp
+			s.TradedBits = traded
+		}
+	}
 	s.Strong = Strong(p.Text())
 	s.BlockSize = int(p.Uint("the block size", format.MaxBlockSize))
 	s.SumSize = int(p.Uint("the sum size", math.MaxUint8))

@@ -103,6 +103,24 @@ func TestRabinKarpEarnsItsBits(t *testing.T) {
 	}
 }
 
+func TestNarrow(t *testing.T) {
+	forEachVector(t, func(t *testing.T) {
+		for sumSize, bits := range map[int]int{1: 20, 2: 20, 3: 24, 4: 32} {
+			s := Scheme{Weak: RabinKarp, SumSize: sumSize}.Narrowed()
+			weak := make([]uint32, 100)
+			for i := range weak {
+				weak[i] = uint32(i) // as if only a block's last byte differed
+			}
+			s.NarrowAll(weak)
+			for i, sum := range weak {
+				if sum != s.Narrow(uint32(i)) || uint64(sum)>>bits != 0 || i > 0 && sum == weak[i-1] {
+					t.Fatalf("sum size %d: %d becomes %#x", sumSize, i, sum)
+				}
+			}
+		}
+	})
+}
+
 func TestSchemeOutOfRange(t *testing.T) {
 	tests := []struct {
 		name     string

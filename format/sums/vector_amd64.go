@@ -11,6 +11,7 @@ type kernelSet struct {
 	words     int // of 32 bits in a vector
 	rabinKarp func(data *byte, size int, powers *[129]uint32) uint32
 	roll      func(dst *uint32, leaving, entering *byte, count int, sum, weight uint32, powers *[2][16]uint32)
+	narrow    func(sums *uint32, count int, factor, dropped uint32)
 	sift      func(hits *uint64, first, second *uint32, count int, words *uint32, shift uint32, mixers *[4]uint32)
 	md4       func(state *[4][32]uint32, inputs *[32]*byte, size int)
 	blake2b   func(state *[8][8]uint64, inputs *[32]*byte, size int, iv *[8]uint64, counter uint64)
@@ -21,6 +22,7 @@ var avx512Kernels = kernelSet{
 	words:     16,
 	rabinKarp: rabinKarpAVX512,
 	roll:      rollAVX512,
+	narrow:    narrowAVX512,
 	sift:      siftAVX512,
 	md4:       md4AVX512,
 	blake2b:   blake2bAVX512,
@@ -31,6 +33,7 @@ var avx2Kernels = kernelSet{
 	words:     8,
 	rabinKarp: rabinKarpAVX2,
 	roll:      rollAVX2,
+	narrow:    narrowAVX2,
 	sift:      siftAVX2,
 	md4:       md4AVX2,
 	blake2b:   blake2bAVX2,
@@ -125,6 +128,15 @@ func roll(dst []uint32, leaving, entering []byte, sum, weight uint32) {
 		sum = dst[n-1]
 	}
 	rollGeneric(dst[n:], leaving[n:], entering[n:], sum, weight)
+}
+
+// narrowVector does as much of [Scheme.NarrowAll] as the kernel can, and returns how many sums that was.
+func narrowVector(weak []uint32, dropped int) (done int) {
+	n := vectorPart(len(weak), rollStride)
+	if n > 0 {
+		kernels.narrow(&weak[0], n, multiplier, uint32(dropped))
+	}
+	return n
 }
 
 // siftVector does as much of [Filter.Sift] as the kernel can, and returns how many pairs that was.

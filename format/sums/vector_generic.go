@@ -16,6 +16,8 @@ func roll(dst []uint32, leaving, entering []byte, sum, weight uint32) {
 	rollGeneric(dst, leaving, entering, sum, weight)
 }
 
+func narrowVector([]uint32, int) (done int) { return 0 }
+
 func (*Filter) siftVector([]uint64, []uint32, []uint32) (done int) { return 0 }
 
 type laneState struct{}

@@ -34,8 +34,8 @@ func (w Weak) Validate() error {
 	return nil
 }
 
-// Bits returns how many bits of w tell blocks of structured data apart. Rollsum
-// earns none: at some block sizes it is the same for every constant block.
+// Bits returns how many bits of w tell blocks of most data apart. Rollsum earns
+// none: at some block sizes it is the same for every constant block.
 func (w Weak) Bits() int {
 	if w == Rollsum {
 		return 0

@@ -7,16 +7,13 @@ package index
 
 import (
 	"bytes"
-	"encoding/binary"
 	"slices"
 	"sort"
+	"sync"
 
 	"rd/format"
 	"rd/format/sums"
 )
-
-// weakSumSize is the length of the weak sum in a record.
-const weakSumSize = 4
 
 // An Index is safe for concurrent use once [Index.Seal] has returned.
 type Index struct {
@@ -25,14 +22,20 @@ type Index struct {
 	// block's sums are too short to stand alone.
 	Width int
 
-	weak    []uint32 // of each block
-	strong  []byte   // SumSize bytes for each block
-	pieces  []piece
-	bounds  []int64 // where each member starts, and where the last one ends
-	size    int64
-	filter  *sums.Filter
-	table   table
-	members map[memberKey]uint32
+	weak       []uint32 // of each block
+	strong     []byte   // strongSize bytes for each block
+	strongSize int
+	pieces     []piece
+	bounds     []int64 // where each member starts, and where the last one ends
+	size       int64
+	filter     *sums.Filter
+	table      table
+	members    map[memberKey]uint32
+
+	zeroWeak uint32 // of a zero block
+	isolated Singles
+	all      Singles
+	sortAll  sync.Once
 }
 
 // A piece is a stretch of one member with no zero block in it.
@@ -58,33 +61,40 @@ type Block struct {
 // Member returns the number of the member that b is in.
 func (b Block) Member() int { return int(b.piece.member) }
 
+// IsLone reports whether b is a member's only block, and so has a longer sum.
+func (b Block) IsLone() bool { return b.piece.extraSize > 0 }
+
 // New returns an empty index, to be filled in the order of the old file.
-func New(scheme sums.Scheme) *Index { return &Index{Scheme: scheme, bounds: []int64{0}} }
+func New(scheme sums.Scheme) *Index {
+	return &Index{Scheme: scheme, strongSize: scheme.TradedSize() + scheme.SumSize, bounds: []int64{0}}
+}
 
 // Reserve makes room for the sums in a signature of the given length, if known.
 func (x *Index) Reserve(signatureSize int64) {
 	const maxReserved = 1 << 30
 	size := min(max(signatureSize, 0), maxReserved)
-	blocks := int(size) / (weakSumSize + x.SumSize)
+	blocks := int(size) / (sums.WeakSize + x.SumSize)
 	x.weak = make([]uint32, 0, blocks)
-	x.strong = make([]byte, 0, blocks*x.SumSize)
+	x.strong = make([]byte, 0, blocks*x.strongSize)
 }
 
 // Add adds size bytes of blocks to the current member. Records holds, for each,
-// a big-endian weak sum and sumSize bytes of a strong one.
+// what [sums.Scheme.AppendRecord] makes with the given sum size.
 func (x *Index) Add(size int64, records []byte, sumSize int) error {
-	recordSize := weakSumSize + sumSize
+	recordSize := sums.WeakSize + sumSize
 	count := len(records) / recordSize
 	if err := format.CheckLimit("the number of blocks", len(x.weak)+count, format.MaxBlocks); err != nil {
 		return err
 	}
-	x.addPiece(size, records[weakSumSize+x.SumSize:recordSize])
+	x.addPiece(size, records[sums.WeakSize+x.SumSize:recordSize])
 
 	x.weak = grow(x.weak, count)
-	x.strong = grow(x.strong, count*x.SumSize)
+	x.strong = grow(x.strong, count*x.strongSize)
 	for ; len(records) > 0; records = records[recordSize:] {
-		x.weak = append(x.weak, binary.BigEndian.Uint32(records))
-		x.strong = append(x.strong, records[weakSumSize:weakSumSize+x.SumSize]...)
+		weak, strong := x.SplitRecord(records)
+		x.weak = append(x.weak, weak)
+		x.strong = append(x.strong, strong[:x.strongSize]...)
+		x.TrimStrong(x.strong[len(x.strong)-x.strongSize:])
 	}
 	return x.extend(size)
 }
@@ -201,13 +211,13 @@ func (x *Index) block(p *piece, n int64) Block {
 // WeakOf returns b's weak sum.
 func (x *Index) WeakOf(b Block) uint32 { return x.weak[b.Number] }
 
-// Confirms reports whether sum is b's strong sum.
+// Confirms reports whether sum, once trimmed, is b's strong sum.
 func (x *Index) Confirms(b Block, sum *sums.Sum) bool {
 	extra := b.piece.extra[:b.piece.extraSize]
-	return bytes.HasPrefix(sum[:], x.strongOf(b.Number)) && bytes.HasPrefix(sum[x.SumSize:], extra)
+	return bytes.HasPrefix(sum[:], x.strongOf(b.Number)) && bytes.HasPrefix(sum[x.strongSize:], extra)
 }
 
-func (x *Index) strongOf(n int) []byte { return x.strong[n*x.SumSize:][:x.SumSize] }
+func (x *Index) strongOf(n int) []byte { return x.strong[n*x.strongSize:][:x.strongSize] }
 
 // Zeros returns the longest stretch of zero blocks.
 func (x *Index) Zeros() (offset, size int64) {

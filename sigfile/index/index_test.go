@@ -10,7 +10,7 @@ func TestConfirmsUsesAllOfALoneSum(t *testing.T) {
 	scheme := sums.Scheme{Weak: sums.RabinKarp, Strong: sums.MD4, BlockSize: 10, SumSize: 2}
 	kept := scheme.LoneSumSize()
 	sum := sums.Sum{1, 2, 3, 4, 5}
-	record := append(make([]byte, weakSumSize), sum[:kept]...)
+	record := append(make([]byte, sums.WeakSize), sum[:kept]...)
 	x := New(scheme)
 	if err := x.Add(10, record, kept); err != nil {
 		t.Fatal(err)

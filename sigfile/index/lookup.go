@@ -2,6 +2,7 @@ package index
 
 import (
 	"bytes"
+	"slices"
 	"sync"
 
 	"rd/format/sums"
@@ -22,6 +23,9 @@ func (x *Index) Seal(width int) {
 		members.Go(x.insertMembers)
 	}
 	x.insertOpenings()
+	if width > 1 {
+		x.insertIsolated()
+	}
 	members.Wait()
 }
 
@@ -31,10 +35,15 @@ func (x *Index) insertOpenings() {
 	const batchSize = 64
 	numbers := make([]int, 0, batchSize)
 	keys := make([]Key, 0, batchSize)
+	var fills fills
 	for _, p := range x.pieces {
 		first := int(p.firstBlock)
 		end := first + int(p.size/int64(x.BlockSize)) // of the full blocks
 		for n := first; n+x.Width <= end; n++ {
+			if x.Width > 1 && x.areAlike(n, n+1) {
+				fills.add(x, n)
+				continue
+			}
 			numbers = append(numbers, n)
 			keys = append(keys, x.key(n))
 			if len(keys) == batchSize {
@@ -45,6 +54,26 @@ func (x *Index) insertOpenings() {
 		}
 	}
 	x.insertBatch(numbers, keys)
+	if len(fills) <= mostFills {
+		x.insertBatch(fills, nil)
+	}
+}
+
+func (x *Index) areAlike(a, b int) bool {
+	return x.weak[a] == x.weak[b] && bytes.Equal(x.strongOf(a), x.strongOf(b))
+}
+
+// Two equal blocks in a row prove no more than one. They open a run only if the old
+// file has at most this many different such pairs, as where it is padded.
+const mostFills = 8
+
+// fills are the first blocks of different pairs of equal blocks, until there are too many.
+type fills []int
+
+func (f *fills) add(x *Index, n int) {
+	if len(*f) <= mostFills && !slices.ContainsFunc(*f, func(known int) bool { return x.areAlike(known, n) }) {
+		*f = append(*f, n)
+	}
 }
 
 func (x *Index) insertBatch(numbers []int, keys []Key) {
@@ -115,8 +144,15 @@ func (x *Index) Candidate(key Key) (n int, ok bool) {
 // Opening is the third level: it returns the number of the block whose opening
 // has the candidate's key and the given strong sums.
 func (x *Index) Opening(candidate int, strong []sums.Sum) (n int, ok bool) {
-	first := strong[0][:x.SumSize]
-	last := strong[x.Width-1][:x.SumSize]
+	first := strong[0][:x.strongSize]
+	last := strong[x.Width-1][:x.strongSize]
 	n, _, free := x.probeStrong(candidate, first, last)
 	return n, free == nil
+}
+
+// HalfAgrees reports whether either block of the candidate's opening has its strong sum in strong.
+func (x *Index) HalfAgrees(candidate int, strong []sums.Sum) bool {
+	last := x.Width - 1
+	return bytes.HasPrefix(strong[0][:], x.strongOf(candidate)) ||
+		bytes.HasPrefix(strong[last][:], x.strongOf(candidate+last))
 }

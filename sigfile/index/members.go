@@ -42,9 +42,9 @@ func (x *Index) FindMember(size int64, data []byte) (n int, ok bool) {
 	second := data[len(first):]
 
 	key := memberKey{size: size}
-	key.weak[0] = x.Weak.Sum(first)
+	key.weak[0] = x.WeakSum(first)
 	if !sums.IsZero(second) {
-		key.weak[1] = x.Weak.Sum(second)
+		key.weak[1] = x.WeakSum(second)
 	}
 	member, ok := x.members[key]
 	return int(member), ok
@@ -100,7 +100,7 @@ func Fingerprint(scheme sums.Scheme, r io.Reader) (uint16, error) {
 	for {
 		n, err := format.ReadFull(r, block)
 		if !sums.IsZero(block[:n]) {
-			f.add(scheme.Weak.Sum(block[:n]))
+			f.add(scheme.WeakSum(block[:n]))
 		}
 		if err != nil || n < len(block) {
 			return f.short(), err

@@ -5,7 +5,7 @@
 // guess how the one before it ended. The stitcher then goes through them in order
 // and carries the true position into each, only until it falls in step with the
 // guess. The result is that of one pass from start to end. Both take their steps
-// with a scanner.
+// with a scanner. Last, a vetter decides what is safe to copy.
 package match
 
 import (
@@ -29,6 +29,7 @@ type Source struct {
 	old      *index.Index
 	opts     Options
 	stitcher stitcher
+	vetter   vetter
 	misses   misses
 }
 
@@ -42,6 +43,7 @@ type misses struct {
 func NewSource(old *index.Index, opts Options) *Source {
 	s := &Source{old: old, opts: opts}
 	s.stitcher.scanner = newScanner(old, opts)
+	s.vetter.init(old)
 	return s
 }
 
@@ -53,7 +55,7 @@ func (s *Source) NewFinder() op.Finder {
 }
 
 // Matches returns the number of blocks found so far.
-func (s *Source) Matches() int64 { return s.stitcher.blocks }
+func (s *Source) Matches() int64 { return s.stitcher.blocks + s.vetter.loneBlocks }
 
 // TagHits returns how many offsets have passed the first level of the search.
 func (s *Source) TagHits() int64 { return s.Matches() + s.misses.weak + s.misses.strong }
@@ -67,12 +69,19 @@ type finder struct {
 	guesser guesser
 }
 
-func (f *finder) Find(seg *segment.Segment) { f.guesser.guess(seg) }
+func (f *finder) Find(seg *segment.Segment) {
+	f.guesser.guess(seg)
+	if !f.source.vetter.refuses.Load() {
+		f.guesser.findPages()
+	}
+}
 
 func (f *finder) AppendOps(ops []op.Op) []op.Op {
 	f.source.misses.weak += f.guesser.misses.weak
 	f.source.misses.strong += f.guesser.misses.strong
 	runs := f.source.stitcher.stitch(&f.guesser)
+	alarms := append(f.guesser.alarms.offsets, f.source.stitcher.alarms.offsets...)
+	runs = f.source.vetter.vet(runs, alarms, &f.guesser.lone)
 	return appendOps(ops, f.guesser.seg, runs)
 }
 

@@ -36,9 +36,13 @@ func (s *scanner) verify(b index.Block) bool {
 	} else {
 		s.gather(b, firstBatch)
 	}
-	strong := s.hasher.Sum(s.old.Strong, v.data)
+	strong := s.strongSums(v.data)
 	for i, b := range v.blocks {
-		v.found[b.Number-v.first] = s.old.Confirms(b, &strong[i])
+		found := s.old.Confirms(b, &strong[i])
+		v.found[b.Number-v.first] = found
+		if !found && !b.IsLone() {
+			s.alarms.offsets = append(s.alarms.offsets, s.startOf(b))
+		}
 	}
 	// Where one block opens a run, the search raises the same alarm and counts it.
 	if !v.found[0] && s.old.Width > 1 {
@@ -52,7 +56,7 @@ func (s *scanner) weakAgrees(b index.Block) bool {
 	if start+int64(b.Size) > s.seg.DataEnd() {
 		return false
 	}
-	return s.old.Weak.Sum(s.seg.Bytes(start, b.Size)) == s.old.WeakOf(b)
+	return s.old.WeakSum(s.seg.Bytes(start, b.Size)) == s.old.WeakOf(b)
 }
 
 // gather starts a batch with b and adds the later blocks whose weak sums agree.

@@ -35,6 +35,7 @@ type scanner struct {
 	seg    *segment.Segment
 	runs   []run
 	misses misses
+	lone   loneBlocks
 
 	cursor   index.Cursor
 	hasher   sums.Hasher
@@ -51,6 +52,7 @@ func newScanner(old *index.Index, opts Options) *scanner {
 func (s *scanner) begin(seg *segment.Segment) {
 	s.seg = seg
 	s.misses = misses{}
+	s.lone.reset()
 	s.verdicts.reset()
 	s.strip.reset()
 	s.alarms.reset(seg)
@@ -90,8 +92,22 @@ func (s *scanner) enter(member segment.Member) {
 		return
 	}
 	if moved, ok := s.old.FindMember(size, s.seg.Data[s.pos-s.seg.Offset:]); ok {
+		before := s.position
 		s.align(member, moved)
+		if b, ok := s.blockHere(); !ok || !s.verify(b) {
+			s.position = before
+		}
 	}
+}
+
+// strongSums returns the strong sums of blocks, trimmed like the old ones. They are
+// valid until the next call.
+func (s *scanner) strongSums(blocks [][]byte) []sums.Sum {
+	strong := s.hasher.Sum(s.old.Strong, blocks)
+	for i := range strong {
+		s.old.TrimStrong(strong[i][:])
+	}
+	return strong
 }
 
 // samePath returns the old member with the path of a new one.
@@ -178,7 +194,7 @@ func (s *scanner) takeOpening(stop, memberEnd int64) {
 	s.pos = found.pos
 	s.shift = s.old.Numbered(found.block).Offset - found.pos
 	s.lookBack(found.pos)
-	for range s.old.Width {
+	for range found.blocks {
 		b, _ := s.blockFrom(s.pos)
 		s.take(b)
 	}

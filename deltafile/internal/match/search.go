@@ -12,8 +12,10 @@ const alarmBatch = 16
 // A candidate is an offset that has the weak sums of an opening: the blocks that
 // start a run.
 type candidate struct {
-	pos   int64
-	block int
+	pos      int64
+	block    int
+	blocks   int           // how many it opens with; 0 if no two blocks have its weak sums
+	isolated index.Singles // those that have the first, if zeros follow
 }
 
 // alarms holds the candidates of a search, and keeps down the cost of false ones.
@@ -26,13 +28,16 @@ type alarms struct {
 	paidUpTo   int64 // the search may not go on before this offset
 	wary       bool  // the last candidate was a false alarm
 	candidates []candidate
-	data       [][]byte // the blocks of the candidates
+	data       [][]byte   // the blocks of the candidates
+	strong     []sums.Sum // their sums
+	offsets    []int64    // of the segment's false alarms
 }
 
 func (a *alarms) reset(seg *segment.Segment) {
 	allowance := int64(max(seg.Size, segment.MinSize))
 	a.paidUpTo = seg.Offset - allowance
 	a.wary = false
+	a.offsets = a.offsets[:0]
 }
 
 // pay charges for the hashing of one block.
@@ -83,14 +88,17 @@ func (s *scanner) collect(pos, limit, lastStart int64) int64 {
 			s.misses.weak++
 			continue
 		}
-		block, ok := s.old.Candidate(key)
-		if !ok {
+		c := candidate{pos: hit, isolated: s.old.Isolated(key)}
+		if block, ok := s.old.Candidate(key); ok {
+			c.block = block
+			c.blocks = s.old.Width
+		} else if c.isolated.Len() == 0 {
 			absent = key
 			haveAbsent = true
 			s.misses.weak++
 			continue
 		}
-		a.candidates = append(a.candidates, candidate{pos: hit, block: block})
+		a.candidates = append(a.candidates, c)
 		if !a.wary || len(a.candidates) == alarmBatch {
 			return pos
 		}
@@ -114,11 +122,11 @@ func (s *scanner) zerosToSkip(pos, limit int64) int64 {
 // confirm returns the first candidate whose strong sums agree.
 func (s *scanner) confirm() (candidate, bool) {
 	a := &s.alarms
-	strong := s.hashCandidates()
+	s.hashCandidates()
 	for i, c := range a.candidates {
-		if block, ok := s.old.Opening(c.block, strong[i*s.old.Width:]); ok {
+		if found, ok := s.confirmOne(c, a.strong[i*s.old.Width:]); ok {
 			a.wary = i > 0
-			return candidate{pos: c.pos, block: block}, true
+			return found, true
 		}
 		if i == 0 { // the lanes hash a batch in the time of one block
 			a.pay(s.old.BlockSize)
@@ -129,8 +137,26 @@ func (s *scanner) confirm() (candidate, bool) {
 	return candidate{}, false
 }
 
-// hashCandidates returns the strong sums of the blocks of each candidate in turn.
-func (s *scanner) hashCandidates() []sums.Sum {
+// confirmOne returns the opening that a candidate is, given the strong sums of its blocks.
+func (s *scanner) confirmOne(c candidate, strong []sums.Sum) (candidate, bool) {
+	if c.blocks > 0 {
+		if block, ok := s.old.Opening(c.block, strong); ok {
+			return candidate{pos: c.pos, block: block, blocks: c.blocks}, true
+		}
+		// Two wrong blocks in a row are no risk, but a wrong one beside a true one is.
+		if s.old.HalfAgrees(c.block, strong) {
+			s.alarms.offsets = append(s.alarms.offsets, c.pos)
+		}
+	}
+	if c.isolated.Len() == 0 {
+		return candidate{}, false
+	}
+	block, ok := s.confirmIsolated(c, &strong[0])
+	return candidate{pos: c.pos, block: block, blocks: 1}, ok
+}
+
+// hashCandidates notes the strong sums of the blocks of each candidate in turn.
+func (s *scanner) hashCandidates() {
 	a := &s.alarms
 	size := s.old.BlockSize
 	a.data = a.data[:0]
@@ -139,5 +165,5 @@ func (s *scanner) hashCandidates() []sums.Sum {
 			a.data = append(a.data, s.seg.Bytes(c.pos+int64(i*size), size))
 		}
 	}
-	return s.hasher.Sum(s.old.Strong, a.data)
+	a.strong = append(a.strong[:0], s.strongSums(a.data)...)
 }

@@ -110,7 +110,7 @@ func (s *stitcher) takeShortLastBlock() {
 		if weak != s.old.WeakOf(b) || start >= s.seg.End() {
 			continue
 		}
-		strong := s.hasher.Sum(s.old.Strong, [][]byte{data})
+		strong := s.strongSums([][]byte{data})
 		if s.old.Confirms(b, &strong[0]) {
 			b.Size = size
 			s.shift = b.Offset - start

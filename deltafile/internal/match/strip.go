@@ -12,7 +12,7 @@ const stripSize = 1024
 // A strip is consecutive offsets whose weak sums are rolled and filtered at once.
 type strip struct {
 	start, end int64
-	continues  bool                     // weak also holds the sums at end
+	continues  bool                     // weak also holds the sums at end, not narrowed
 	weak       [2][stripSize + 1]uint32 // for each block of an opening
 	hits       [stripSize / 64]uint64   // a bit for each offset that passed the filter
 	keys       []index.Key              // of the first hits
@@ -42,6 +42,9 @@ func (t *strip) roll(old *index.Index, seg *segment.Segment, pos, lastStart int6
 	t.start = pos
 	t.end = pos + int64(size)
 	t.continues = rolled > stripSize
+	for i := range old.Width {
+		old.NarrowAll(t.weak[i][:size])
+	}
 	old.Filter().Sift(t.hits[:], t.weak[0][:size], t.weak[old.Width-1][:size])
 	t.prefetch(old)
 }

@@ -11,6 +11,7 @@ func main() {
 		blake2b(v)
 		rabinKarp(v)
 		roll(v)
+		narrow(v)
 		sift(v)
 	}
 	rollsum()

@@ -1,0 +1,101 @@
+package match
+
+import (
+	"iter"
+
+	"rd/format/segment"
+	"rd/format/sums"
+	"rd/sigfile/index"
+)
+
+// loneBlocks are the blocks of a segment that nothing vouches for but their own sums.
+// A [vetter] decides whether they count.
+type loneBlocks struct {
+	runs []run
+	// wrong is how many old blocks were compared in vain. Each might have been a false match.
+	wrong int64
+}
+
+func (l *loneBlocks) reset() {
+	l.runs = l.runs[:0]
+	l.wrong = 0
+}
+
+// add notes that b is at pos.
+func (l *loneBlocks) add(b index.Block, pos int64) {
+	l.runs = append(l.runs, run{
+		start:      pos,
+		end:        pos + int64(b.Size),
+		shift:      b.Offset - pos,
+		firstBlock: b.Number,
+		lastBlock:  b.Number,
+	})
+}
+
+// confirmIsolated returns the block between zero blocks that lies at a candidate's
+// offset, if the next block, across the zeros, is where that predicts it.
+func (s *scanner) confirmIsolated(c candidate, strong *sums.Sum) (n int, ok bool) {
+	n, ok = c.isolated.Find(strong)
+	if !ok {
+		s.lone.wrong += int64(c.isolated.Len())
+		return 0, false
+	}
+	b := s.old.Numbered(n)
+	before := s.shift
+	s.shift = b.Offset - c.pos
+	next, ok := s.blockFrom(c.pos + 1)
+	ok = ok && s.old.WeakOf(next) != s.old.WeakOf(b) && s.verify(next)
+	s.shift = before
+	if !ok {
+		s.lone.add(b, c.pos)
+	}
+	return n, ok
+}
+
+// findPages tries every old block wherever a member of the new file has a whole page
+// that nothing has matched. Smaller blocks need no such search: a page holds an opening.
+func (g *guesser) findPages() {
+	size := g.old.BlockSize
+	if size < sums.PageSize || g.old.Width == 1 {
+		return
+	}
+	var matched segment.Spans
+	for _, r := range g.runs {
+		matched = matched.Add(r.start, r.end)
+	}
+	var starts []int64
+	var pages [][]byte
+	var candidates []index.Singles
+	for start := range alignedStarts(g.seg, int64(size)) {
+		page := g.seg.Bytes(start, size)
+		if matched.SizeWithin(start, start+int64(size)) > 0 || sums.IsZero(page) {
+			continue
+		}
+		if alike := g.old.AllSingles().WithWeak(g.old.WeakSum(page)); alike.Len() > 0 {
+			starts = append(starts, start)
+			pages = append(pages, page)
+			candidates = append(candidates, alike)
+		}
+	}
+	for i, strong := range g.strongSums(pages) {
+		if n, ok := candidates[i].Find(&strong); ok {
+			g.lone.add(g.old.Numbered(n), starts[i])
+		} else {
+			g.lone.wrong += int64(candidates[i].Len())
+		}
+	}
+}
+
+// alignedStarts yields where blocks of the given size would lie in seg, if its members were signed.
+func alignedStarts(seg *segment.Segment, size int64) iter.Seq[int64] {
+	return func(yield func(int64) bool) {
+		for _, m := range seg.Members {
+			blocksBefore := (max(seg.Offset-m.Start, 0) + size - 1) / size
+			for start := m.Start + blocksBefore*size; start+size <= min(m.End, seg.End()); start += size {
+				if !yield(start) {
+					return
+				}
+			}
+		}
+	}
+}
