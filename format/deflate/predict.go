@@ -1,0 +1,144 @@
+package deflate
+
+import (
+	"encoding/binary"
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+// A predictor guesses the tokens of a piece, as a packer with hash chains would
+// choose them. It is told each true token before it guesses the next.
+type predictor struct {
+	settings
+	plain []byte
+	at    int // where the next token starts
+
+	// ahead is the match that made the last guess a literal, and aheadAt where it starts.
+	ahead   token
+	aheadAt int
+
+	chains chains
+}
+
+// reset starts on the bytes of plain after the window.
+func (p *predictor) reset(s settings, plain []byte, window int) {
+	p.settings = s
+	p.plain = plain
+	p.at = window
+	p.aheadAt = -1
+	p.chains.reset(s.family, plain, s.greedy)
+}
+
+// guess returns the token that is likely to come next.
+func (p *predictor) guess() token {
+	match := p.ahead
+	if p.aheadAt != p.at {
+		match = p.search(p.at, p.family.shortest()-1, p.chain)
+	}
+	length := int(match.length)
+	if match.isLiteral() || p.greedy || length >= p.lazy {
+		return match
+	}
+	tries := p.chain
+	if length >= p.good {
+		tries /= 4
+	}
+	better := p.search(p.at+1, length, tries)
+	if better.isLiteral() {
+		return match
+	}
+	p.ahead = better
+	p.aheadAt = p.at + 1
+	return token{}
+}
+
+// search returns the nearest of the longest matches at a place, if it is longer than toBeat.
+func (p *predictor) search(at, toBeat, tries int) token {
+	plain := p.plain
+	wanted := plain[at:min(at+maxMatch, len(plain))]
+	if toBeat >= len(wanted) {
+		return token{}
+	}
+	var best token
+	nice := min(p.nice, len(wanted))
+	farthest := int32(at - p.family.reach())
+	chain := p.chains.before(at)
+	chain = chain[max(len(chain)-tries, 0):]
+	later := wordAt(wanted, minMatch)
+	for {
+		chain = skipUnlike(chain, later, laterMask(toBeat+1), farthest)
+		if len(chain) == 0 {
+			break
+		}
+		from := int(chain[len(chain)-1].place)
+		chain = chain[:len(chain)-1]
+		if plain[from+toBeat] != wanted[toBeat] {
+			continue
+		}
+		if length := commonPrefix(wanted, plain[from:]); length > toBeat {
+			best = token{length: uint16(length), distance: uint16(at - from)}
+			toBeat = length
+			if length >= nice {
+				break
+			}
+		}
+	}
+	if p.near && int(best.length) == p.family.shortest() && best.distance > nearDistance {
+		return token{}
+	}
+	return best
+}
+
+// laterMask returns the bits of [link.later] that a match of the given length has.
+func laterMask(length int) uint32 { return uint32(uint64(1)<<(8*min(length-minMatch, 4)) - 1) }
+
+// skipUnlike drops the nearest links until one has the given later bytes and is within reach.
+func skipUnlike(chain []link, later, mask uint32, farthest int32) []link {
+	for i := len(chain) - 1; i >= 0 && chain[i].place >= farthest; i-- {
+		if (chain[i].later^later)&mask == 0 {
+			return chain[:i+1]
+		}
+	}
+	return nil
+}
+
+// commonPrefix returns how many of a's first bytes b has too. B is at least as long.
+func commonPrefix(a, b []byte) int {
+	n := 0
+	for ; n+8 <= len(a); n += 8 {
+		if differ := binary.LittleEndian.Uint64(a[n:]) ^ binary.LittleEndian.Uint64(b[n:]); differ != 0 {
+			return n + bits.TrailingZeros64(differ)/8
+		}
+	}
+	for n < len(a) && a[n] == b[n] {
+		n++
+	}
+	return n
+}
+
+// advance moves past the true token.
+func (p *predictor) advance(t token) {
+	if p.greedy && !t.isLiteral() && t.size() > p.lazy {
+		p.chains.skip(p.at+1, p.at+t.size())
+	}
+	p.at += t.size()
+}
+
+// candidates yields the matches in the chain of the next place, each as long as it can be, nearest first.
+func (p *predictor) candidates() iter.Seq[token] {
+	return func(yield func(token) bool) {
+		wanted := p.plain[p.at:min(p.at+maxMatch, len(p.plain))]
+		chain := p.chains.before(p.at)
+		for _, l := range slices.Backward(chain[max(len(chain)-maxChain, 0):]) {
+			distance := p.at - int(l.place)
+			if distance > WindowSize {
+				return
+			}
+			length := commonPrefix(wanted, p.plain[l.place:])
+			if length >= minMatch && !yield(token{length: uint16(length), distance: uint16(distance)}) {
+				return
+			}
+		}
+	}
+}
