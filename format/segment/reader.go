@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rd/format"
+	"rd/format/container"
 )
 
 // A reader fills segments in order.
@@ -14,7 +15,7 @@ type reader struct {
 	offset      int64  // of the next segment
 	carry       []byte // read, but beyond the last segment's own bytes
 	ended       bool   // in.Reader has no more
-	tar         tarCutter
+	tar         container.TarCutter
 	cuts        []int64 // the known ends of members, from the current one on
 	member      Member  // the one that holds offset
 }
@@ -24,7 +25,6 @@ func newReader(in Input) *reader {
 		in:          in,
 		segmentSize: SizeFor(in.BlockSize),
 		lookahead:   2*in.BlockSize + 2*TarBlock,
-		tar:         tarCutter{notTar: !in.IsTar},
 		cuts:        in.Cuts,
 	}
 }
@@ -46,7 +46,9 @@ func (r *reader) next(s *Segment) error {
 	s.Size = min(r.segmentSize, len(s.Data))
 	s.AtEnd = len(s.Data) < want
 
-	r.cuts = r.tar.appendCuts(r.cuts, s.Data, s.Offset)
+	if r.in.IsTar {
+		r.cuts = r.tar.AppendCuts(r.cuts, s.Data, s.Offset)
+	}
 	r.findMembers(s)
 	r.offset += int64(s.Size)
 	return nil

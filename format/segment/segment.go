@@ -57,6 +57,14 @@ func (s *Segment) Bytes(offset int64, size int) []byte {
 	return s.Data[at : at+size]
 }
 
+// CopyFrom makes s a copy of other that shares no memory with it.
+func (s *Segment) CopyFrom(other *Segment) {
+	buffers := *s
+	*s = *other
+	s.Data = append(buffers.Data[:0], other.Data...)
+	s.Members = append(buffers.Members[:0], other.Members...)
+}
+
 // An Input is something to cut into segments.
 type Input struct {
 	Reader    io.Reader

@@ -1,40 +1,34 @@
-package segment
+package container
 
 import (
 	"bytes"
-	"io"
 	"strconv"
-
-	"rd/format"
 )
 
 // TarBlock is the size of a header in a tar, and the unit to which its files are padded.
 const TarBlock = 512
 
-// DetectTar sets IsTar from the input's first bytes.
-func (in *Input) DetectTar() error {
-	head, err := format.ReadUpTo(in.Reader, nil, TarBlock)
+// IsTar reports whether head, the first bytes of something, is the start of a tar.
+func IsTar(head []byte) bool {
 	if len(head) < TarBlock {
-		in.Reader = bytes.NewReader(head)
-		return err
+		return false
 	}
-	in.Reader = io.MultiReader(bytes.NewReader(head), in.Reader)
-	_, in.IsTar = parseTarHeader(head)
-	return err
+	_, ok := parseTarHeader(head)
+	return ok
 }
 
-// A tarCutter finds where the files in a tar begin and end. It only suggests
+// A TarCutter finds where the files in a tar begin and end. It only suggests
 // cuts, so it may be wrong about anything: where it expects a header and finds
 // none, it looks at each later tar block until one turns up.
-type tarCutter struct {
+type TarCutter struct {
 	next   int64 // where a header may be
 	lost   bool  // the last place looked at held no header
 	notTar bool  // the stream does not start with a header
 }
 
-// appendCuts appends the cuts that the headers in data, which starts at offset,
+// AppendCuts appends the cuts that the headers in data, which starts at offset,
 // reveal. A header that data holds only part of is left for the next call.
-func (t *tarCutter) appendCuts(cuts []int64, data []byte, offset int64) []int64 {
+func (t *TarCutter) AppendCuts(cuts []int64, data []byte, offset int64) []int64 {
 	end := offset + int64(len(data))
 	for !t.notTar && t.next+TarBlock <= end {
 		start := t.next

@@ -1,0 +1,95 @@
+// Package container finds the members of a tar, and the deflate streams of gzip
+// and zip, however they are nested. It is machinery of sigfile and deltafile.
+//
+// The input has depth 0. The plain bytes of all its streams, joined, have depth 1,
+// those of the streams found there have depth 2, and so on. Each depth has offsets
+// of its own.
+//
+// What is found only decides how much a delta saves. Nothing here is trusted to be
+// right, and bytes that make no sense are passed over.
+package container
+
+import (
+	"rd/format/deflate"
+	"rd/format/sums"
+)
+
+// MaxDepth is how many streams, one inside the other, are opened.
+const MaxDepth = 4
+
+// A Kind says what holds a deflate stream.
+type Kind uint8
+
+// The kinds of stream. rd's format fixes the values.
+const (
+	Gzip Kind = iota // a member of a gzip file
+	Zip              // an entry of a zip file
+)
+
+// A Part is some of a deflate stream, as a rule one block. Equal streams are cut
+// into equal parts, wherever they lie.
+type Part struct {
+	Kind        Kind
+	Depth       int // of its packed bytes
+	First, Last bool
+
+	// Offset and Size say where its packed bytes are. A byte that it shares with
+	// the next part is its own.
+	Offset int64
+	Size   int64
+	Hash   sums.Check
+
+	// PlainOffset and PlainSize say where its plain bytes are, one depth down.
+	PlainOffset int64
+	PlainSize   int64
+	// Starts are where members start: the last one before the plain bytes, or else the
+	// stream's first, and then those among them.
+	Starts []int64
+	// Zero says that the plain bytes, and the window before them, are all zeros.
+	Zero bool
+
+	// Piece has the bytes. They are never overwritten, unless Zero is set.
+	Piece deflate.Piece
+}
+
+// End returns where the packed bytes end.
+func (p *Part) End() int64 { return p.Offset + p.Size }
+
+// Packed returns the packed bytes that are its own.
+func (p *Part) Packed() []byte { return p.Piece.Packed[int64(len(p.Piece.Packed))-p.Size:] }
+
+// Plain returns the plain bytes, without the window.
+func (p *Part) Plain() []byte { return p.Piece.Plain[p.Piece.Window:] }
+
+// AppendStarts adds p's Starts to those of the parts before it.
+func (p *Part) AppendStarts(starts []int64) []int64 {
+	for _, start := range p.Starts {
+		if len(starts) == 0 || start > starts[len(starts)-1] {
+			starts = append(starts, start)
+		}
+	}
+	return starts
+}
+
+// A Census counts what has been opened, at all depths.
+type Census struct {
+	GzipMembers int64
+	ZipEntries  int64
+	PlainSize   int64
+}
+
+// Add counts a part.
+func (c *Census) Add(p *Part) {
+	c.PlainSize += p.PlainSize
+	if !p.First {
+		return
+	}
+	if p.Kind == Gzip {
+		c.GzipMembers++
+	} else {
+		c.ZipEntries++
+	}
+}
+
+// Streams returns the number of streams.
+func (c Census) Streams() int64 { return c.GzipMembers + c.ZipEntries }

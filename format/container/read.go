@@ -1,0 +1,148 @@
+package container
+
+import (
+	"rd/format/deflate"
+	"rd/format/sums"
+)
+
+// A part ends with the first block that brings it to minPartSize packed bytes, or
+// else soon after MaxPartPlain plain ones.
+const (
+	minPartSize  = 1 << 10
+	MaxPartPlain = 256 << 10
+)
+
+// A streamReader cuts the streams of one depth into parts, and has their plain bytes
+// scanned in turn.
+type streamReader struct {
+	depth     int
+	in        *feed
+	inner     *Scanner // nil at the last depth
+	allowance *allowance
+	found     func(*Part)
+
+	inflater  deflate.Inflater
+	slab      []byte // the latest plain bytes, which parts point into
+	plainSize int64  // of all the parts so far
+
+	// These are about the current stream.
+	tar         TarCutter
+	cuts        []int64 // from its start; those that no part has reached
+	memberStart int64
+}
+
+// read reads the stream that comes next, as far as it is sound and allowed.
+func (r *streamReader) read(kind Kind) {
+	r.inflater = deflate.Inflater{}
+	r.tar = TarCutter{}
+	r.cuts = nil
+	r.memberStart = r.plainSize
+	end := r.in.offset
+	for first := true; ; first = false {
+		p, ok := r.nextPart()
+		if !ok || first && p.Last && p.PlainSize == 0 || !r.allowance.admit(p) {
+			break
+		}
+		p.Kind = kind
+		p.First = first
+		r.report(p)
+		end = p.End()
+		if p.Last {
+			break
+		}
+		r.in.take(int(p.Piece.To.Bit/8 - p.Piece.From.Bit/8))
+	}
+	r.in.take(int(end - r.in.offset))
+	if r.inner != nil {
+		r.inner.Scan(nil, true)
+	}
+}
+
+// nextPart unpacks from the first unread byte, and leaves the bytes unread.
+func (r *streamReader) nextPart() (*Part, bool) {
+	from := r.inflater.Position()
+	window := int(min(from.Plain, deflate.WindowSize))
+	r.makeRoom(window)
+	plainStart := len(r.slab)
+	isLast, err := r.inflatePart(from)
+	if err != nil {
+		return nil, false
+	}
+	to := r.inflater.Position()
+	packed := r.in.unread[:(to.Bit+7)/8-from.Bit/8]
+	own := packed[(from.Bit+7)/8-from.Bit/8:]
+	plain := r.slab[plainStart-window:]
+	p := &Part{
+		Depth:       r.depth,
+		Last:        isLast,
+		Offset:      r.in.offset + int64(len(packed)-len(own)),
+		Size:        int64(len(own)),
+		Hash:        sums.HashSegment(own, 0).Check(),
+		PlainOffset: r.plainSize,
+		PlainSize:   to.Plain - from.Plain,
+		Zero:        window == deflate.WindowSize && sums.IsZero(plain),
+		Piece:       deflate.Piece{From: from, To: to, Packed: packed, Plain: plain, Window: window},
+	}
+	if p.Zero { // the slab ends with the right window without them
+		r.slab = r.slab[:plainStart]
+	}
+	return p, true
+}
+
+// makeRoom starts another slab, with the window at its start, if a part may not fit in this one.
+func (r *streamReader) makeRoom(window int) {
+	const slabSize = 4 * MaxPartPlain
+	if cap(r.slab)-len(r.slab) < MaxPartPlain+deflate.Slack {
+		r.slab = append(make([]byte, 0, slabSize), r.slab[len(r.slab)-window:]...)
+	}
+}
+
+// inflatePart adds a part's plain bytes to the slab. A stream that is cut off ends
+// with the last token that is whole.
+func (r *streamReader) inflatePart(from deflate.Position) (isLast bool, err error) {
+	limit := len(r.slab) + MaxPartPlain
+	packedSize := func() int64 { return r.inflater.Position().Bit/8 - from.Bit/8 }
+	for {
+		var stop deflate.Stop
+		r.slab, stop, err = r.inflater.Inflate(r.slab, r.in.unread[packedSize():], limit)
+		switch {
+		case err != nil:
+			return false, err
+		case stop == deflate.StreamEnd, stop == deflate.NeedsInput && !r.in.wait():
+			return true, nil
+		case stop == deflate.Full, stop == deflate.BlockEnd && packedSize() >= minPartSize:
+			return false, nil
+		}
+	}
+}
+
+// report passes p on, and its plain bytes to the next depth.
+func (r *streamReader) report(p *Part) {
+	r.findStarts(p)
+	r.plainSize += p.PlainSize
+	r.found(p)
+	if r.inner == nil {
+		return
+	}
+	plain := p.Plain()
+	at := p.PlainOffset
+	for _, start := range p.Starts[1:] {
+		r.inner.Scan(plain[:start-at], true)
+		plain = plain[start-at:]
+		at = start
+	}
+	r.inner.Scan(plain, false)
+}
+
+// findStarts cuts a stream that is a tar at its members.
+func (r *streamReader) findStarts(p *Part) {
+	from, to := p.Piece.From.Plain, p.Piece.To.Plain
+	r.cuts = r.tar.AppendCuts(r.cuts, p.Piece.Plain, from-int64(p.Piece.Window))
+	p.Starts = []int64{r.memberStart}
+	for ; len(r.cuts) > 0 && r.cuts[0] < to; r.cuts = r.cuts[1:] {
+		if r.cuts[0] >= from { // or else it came to light too late
+			r.memberStart = p.PlainOffset + r.cuts[0] - from
+			p.Starts = append(p.Starts, r.memberStart)
+		}
+	}
+}
