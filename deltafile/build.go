@@ -21,9 +21,10 @@ type builder struct {
 	dst       io.Writer
 	hasChecks bool // rdiff's format has none
 
-	digester  sums.Digester
-	written   int64
-	sameAsOld atomic.Bool // so far
+	assemblers []assembler // one for each worker
+	digester   sums.Digester
+	written    int64
+	sameAsOld  atomic.Bool // so far
 }
 
 // A buildJob is one segment in flight.
@@ -35,13 +36,15 @@ type buildJob struct {
 }
 
 // build runs for many segments at once.
-func (b *builder) build(j *buildJob, _ int) error {
+func (b *builder) build(j *buildJob, worker int) error {
 	j.data = resize(j.data[:0], j.size)
-	// The copies come first, since reading them may overwrite the gaps between them.
-	if err := j.readCopies(b.old); err != nil {
+	err := b.assemblers[worker].assemble(j.data, &j.blueprint, b.old)
+	if errors.Is(err, errRecipe) {
+		return j.failure()
+	}
+	if err != nil {
 		return err
 	}
-	j.fillGaps()
 	if !b.hasChecks {
 		return nil
 	}
@@ -51,51 +54,17 @@ func (b *builder) build(j *buildJob, _ int) error {
 	return b.compareWithOld(j)
 }
 
-// readCopies reads the copies into place. Those with one shift and only small
-// gaps between them are read at once, gaps and all.
-func (j *buildJob) readCopies(old *oldFile) error {
-	const smallGap = 16 << 10 // cheaper to read than another system call
-	var start, end int        // of what is yet to be read
-	var from int64
-	for at, o := range op.Placed(j.ops) {
-		if o.Kind != op.Copy {
-			continue
-		}
-		sameShift := o.From-int64(at) == from-int64(start)
-		if start == end || !sameShift || at-end > smallGap {
-			if err := old.read(j.data[start:end], from); err != nil {
-				return err
-			}
-			start = at
-			from = o.From
-		}
-		end = at + int(o.Size)
-	}
-	return old.read(j.data[start:end], from)
-}
-
-// fillGaps puts the literals and zeros into place.
-func (j *buildJob) fillGaps() {
-	literals := j.literals
-	for at, o := range op.Placed(j.ops) {
-		place := j.data[at:][:o.Size]
-		switch o.Kind {
-		case op.Literal:
-			stream := streamOf(o, j.asideSize)
-			copy(place, literals[stream])
-			literals[stream] = literals[stream][o.Size:]
-		case op.Zeros:
-			clear(place)
-		}
-	}
-}
-
 // verify hashes the segment and compares it with its check.
 func (j *buildJob) verify() error {
 	j.hash = sums.HashSegment(j.data, j.offset)
 	if !needsCheck(j.ops) || j.hash.Check() == j.check {
 		return nil
 	}
+	return j.failure()
+}
+
+// failure returns the error for a segment that came out wrong.
+func (j *buildJob) failure() error {
 	if j.usesOld {
 		return errMismatch
 	}

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"rd/deltafile/internal/op"
+	"rd/format/container"
 	"rd/format/segment"
 	"rd/format/sums"
 )
@@ -20,20 +21,34 @@ const (
 	maxChunkSegments = 1 << 17
 )
 
-// Literals go to two streams. Those of one chosen size, in a tar its headers, are
-// set aside: they resemble each other and nothing else.
+// Literals go to three streams. Those of one chosen size, in a tar its headers, are
+// set aside: they resemble each other and nothing else. Of the others, those in
+// pieces have a stream of their own.
 const (
 	mainStream = iota
 	asideStream
+	innerStream
 	literalStreams
 )
 
-func streamOf(literal op.Op, asideSize int32) int {
-	if literal.Size == asideSize {
+func streamOf(literal op.Op, asideSize int32, depth int) int {
+	switch {
+	case literal.Size == asideSize:
 		return asideStream
+	case depth > 0:
+		return innerStream
 	}
 	return mainStream
 }
+
+// A cursor is what the copies of one depth are written relative to. Below depth 0
+// the offset only counts the bytes of the chunk's pieces.
+type cursor struct {
+	offset int64 // of the next instruction
+	shift  int64 // of the last copy
+}
+
+type cursors [container.MaxDepth + 1]cursor
 
 // needsCheck reports whether a segment has a check. Zeros alone need none: they
 // depend on nothing but an instruction, which its frame's checksum guards.

@@ -1,6 +1,8 @@
 package deltafile
 
 import (
+	"slices"
+
 	"rd/deltafile/internal/op"
 	"rd/format"
 	"rd/format/codec"
@@ -17,7 +19,7 @@ type chunk struct {
 	dictionary []byte
 }
 
-// A chunkParser parses the chunks of a delta in order, and checks every instruction.
+// A chunkParser parses the chunks of a delta in order.
 type chunkParser struct {
 	segmentSize      int
 	oldSize, newSize int64    // as the delta declares them, or unknownSize
@@ -25,35 +27,23 @@ type chunkParser struct {
 
 	unpacker codec.Unpacker
 	rawOps   []byte
-	shift    int64 // of the last copy in this chunk
-	offset   int64 // of the next instruction, in the new file
+	offset   int64 // of the next segment, in the new file
 	totals   totals
 }
 
-var errInstructions = format.Damagedf("its instructions do not add up")
-
 // parse fills c from its payload, but leaves the literals packed.
-func (p *chunkParser) parse(c *chunk) error {
+func (p *chunkParser) parse(c *chunk, frameType format.FrameType) error {
 	frame := format.NewParser(c.payload)
 	asideSize := int32(frame.Uint("a literal's size", segment.MaxSize))
-	packedOps := codec.ParseStream(frame)
-	c.packed[mainStream] = codec.ParseStream(frame)
-	c.packed[asideStream] = codec.ParseStream(frame)
-	if err := frame.Err(); err != nil {
-		return err
-	}
-	rawOps, err := p.unpacker.Unpack(&p.rawOps, packedOps, nil)
+	ops, err := p.parseStreams(frame, c, frameType)
 	if err != nil {
 		return err
 	}
-
 	c.blueprints = c.blueprints[:0]
 	c.ops = c.ops[:0]
-	p.shift = 0
-	stream := format.NewParser(rawOps)
-	for stream.Len() > 0 {
-		b := blueprint{offset: p.offset, asideSize: asideSize, usesOld: c.needsDictionary()}
-		if err := p.parseSegment(stream, c, &b); err != nil {
+	for ops.ops.Len() > 0 {
+		b := blueprint{offset: p.offset, asideSize: asideSize, streams: ops.streams}
+		if err := p.parseSegment(ops, c, &b); err != nil {
 			return err
 		}
 		if needsCheck(b.ops) {
@@ -66,77 +56,76 @@ func (p *chunkParser) parse(c *chunk) error {
 	}
 	p.totals.add(c.ops)
 
-	for i, size := range literalSizes(c.ops, asideSize) {
-		if size != int64(c.packed[i].Size()) {
+	if ops.recipes != nil {
+		frame.Fail(ops.recipes.Finish())
+	}
+	for stream := range literalStreams {
+		if literalSize(c.ops, stream, asideSize, 0) != int64(c.packed[stream].Size()) {
 			frame.Fail(errInstructions)
 		}
 	}
 	return frame.Finish()
 }
 
+// parseStreams reads what comes before the checks, and returns a parser of the instructions.
+func (p *chunkParser) parseStreams(frame *format.Parser, c *chunk, frameType format.FrameType) (*opParser, error) {
+	ops := &opParser{oldSize: p.oldSize, old: p.old}
+	ops.cursors[0].offset = p.offset
+	packedOps := codec.ParseStream(frame)
+	c.packed[mainStream] = codec.ParseStream(frame)
+	c.packed[asideStream] = codec.ParseStream(frame)
+	c.packed[innerStream] = codec.Stream{}
+	if frameType == format.PiecesFrame {
+		c.packed[innerStream] = codec.ParseStream(frame)
+		recipes := p.unpacker.Next(frame)
+		ops.recipes = format.NewParser(slices.Clone(recipes.Raw(recipes.Len()))) // they outlive the payload
+		streams, err := parseDeclarations(p.unpacker.Next(frame), p.oldSize)
+		frame.Fail(err)
+		ops.streams = streams
+	}
+	if err := frame.Err(); err != nil {
+		return nil, err
+	}
+	rawOps, err := p.unpacker.Unpack(&p.rawOps, packedOps, nil)
+	ops.ops = format.NewParser(rawOps)
+	return ops, err
+}
+
 // parseSegment appends the instructions of one segment to c, and points b at them.
-func (p *chunkParser) parseSegment(stream *format.Parser, c *chunk, b *blueprint) error {
+func (p *chunkParser) parseSegment(ops *opParser, c *chunk, b *blueprint) error {
 	if p.offset%int64(p.segmentSize) != 0 { // only the last segment is short
 		return errInstructions
 	}
 	first := len(c.ops)
-	for b.size < p.segmentSize && stream.Len() > 0 {
-		if len(c.ops) == maxChunkOps {
-			return errInstructions
-		}
-		o, err := p.parseOp(stream, p.segmentSize-b.size)
+	copiesBefore := ops.copies
+	for b.size < p.segmentSize && ops.ops.Len() > 0 {
+		o, err := ops.next(0, p.segmentSize-b.size)
 		if err != nil {
 			return err
 		}
-		if o.Kind == op.Copy {
-			b.usesOld = true
-		}
 		c.ops = append(c.ops, o)
 		b.size += int(o.Size)
-		p.offset += int64(o.Size)
 	}
 	b.ops = c.ops[first:]
+	b.usesOld = ops.copies > copiesBefore || c.needsDictionary()
+	p.offset += int64(b.size)
 	if p.offset > format.MaxSize || exceeds(p.offset, p.newSize) {
 		return format.Damagedf("it makes more than the size that it declares")
 	}
-	return stream.Err()
+	return ops.ops.Err()
 }
 
-// parseOp reads an instruction, for which the segment has room bytes left.
-func (p *chunkParser) parseOp(stream *format.Parser, room int) (op.Op, error) {
-	code := stream.Uint("an instruction", format.MaxSize)
-	kind := op.Kind(code & (1<<kindBits - 1))
-	size := code >> kindBits
-	if size == 0 || size > int64(room) || kind > op.Zeros {
-		return op.Op{}, errInstructions
-	}
-	o := op.Op{Kind: kind, Size: int32(size)}
-	if kind != op.Copy {
-		return o, nil
-	}
-	p.shift += stream.Int()
-	o.From = p.offset + p.shift
-	if o.From < 0 || o.From > format.MaxSize || exceeds(o.From+size, p.oldSize) {
-		return op.Op{}, format.Damagedf("it copies from outside the old file")
-	}
-	if p.old == nil {
-		return o, nil
-	}
-	return o, p.old.checkCopy(o.From + size)
-}
-
-// exceeds reports whether end lies past a size that is known.
-func exceeds(end, size int64) bool { return size != unknownSize && end > size }
-
-// literalSizes returns how much ops take from each stream.
-func literalSizes(ops []op.Op, asideSize int32) [literalStreams]int64 {
-	var sizes [literalStreams]int64
+// literalSize returns how much instructions of the given depth take from a stream.
+func literalSize(ops []op.Op, stream int, asideSize int32, depth int) (size int64) {
 	for _, o := range ops {
-		if o.Kind == op.Literal {
-			sizes[streamOf(o, asideSize)] += int64(o.Size)
+		switch {
+		case o.Kind == op.Repack:
+			size += literalSize(o.Piece.Ops, stream, asideSize, depth+1)
+		case o.Kind == op.Literal && streamOf(o, asideSize, depth) == stream:
+			size += int64(o.Size)
 		}
 	}
-	return sizes
+	return size
 }
 
 func (c *chunk) needsDictionary() bool { return c.packed[mainStream].NeedsDictionary() }
@@ -155,7 +144,10 @@ func (c *chunk) unpack(u *codec.Unpacker, old *oldFile) error {
 	if err := c.unpackStream(u, mainStream, c.dictionary); err != nil {
 		return err
 	}
-	return c.unpackStream(u, asideStream, nil)
+	if err := c.unpackStream(u, asideStream, nil); err != nil {
+		return err
+	}
+	return c.unpackStream(u, innerStream, nil)
 }
 
 func (c *chunk) unpackStream(u *codec.Unpacker, stream int, dictionary []byte) error {
@@ -165,7 +157,7 @@ func (c *chunk) unpackStream(u *codec.Unpacker, stream int, dictionary []byte) e
 	}
 	for i := range c.blueprints {
 		b := &c.blueprints[i]
-		size := literalSizes(b.ops, b.asideSize)[stream]
+		size := literalSize(b.ops, stream, b.asideSize, 0)
 		b.literals[stream] = literals[:size]
 		literals = literals[size:]
 	}
@@ -181,7 +173,7 @@ func (c *chunk) readDictionary(old *oldFile) error {
 				return err
 			}
 			c.dictionary = resize(c.dictionary, end)
-			if err := old.read(c.dictionary[start:], part.From); err != nil {
+			if err := old.readCopy(c.dictionary[start:], part.From, b.streams); err != nil {
 				return err
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"rd/deltafile/internal/op"
+	"rd/format/container"
 	"rd/format/sums"
 )
 
@@ -15,12 +16,14 @@ type blueprint struct {
 	size      int
 	ops       []op.Op
 	literals  [literalStreams][]byte
-	asideSize int32 // of each literal in the aside stream
+	asideSize int32             // of each literal in the aside stream
+	streams   container.Streams // the old ones that it may copy from
 	check     sums.Check
 	usesOld   bool // for a copy or a dictionary
 }
 
-// copyFrom makes b a copy of other that shares no memory with it.
+// copyFrom makes b a copy of other that shares no memory with it but pieces and streams,
+// which are never reused.
 func (b *blueprint) copyFrom(other *blueprint) {
 	buffers := *b
 	*b = *other

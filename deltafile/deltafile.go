@@ -43,6 +43,9 @@ type Info struct {
 	Copied  int64 // bytes taken from the old file
 	Literal int64 // bytes carried in the delta, before compression
 	Zeros   int64 // bytes in runs of zeros
+	// Repacked is how many bytes of deflate streams are made by packing their content
+	// again. They count as Copied or Literal in the shares that their content has.
+	Repacked int64
 	// Allocated is the space that New takes where pages of zeros can be holes.
 	Allocated int64
 	// Rewritten is the size of the files that an update in place must write.
@@ -71,6 +74,7 @@ func (i Info) completedBy(s summary) Info {
 	i.Copied = s.copied
 	i.Literal = s.literal
 	i.Zeros = s.zeros
+	i.Repacked = s.repacked
 	i.Allocated = s.allocated
 	i.Rewritten = s.rewritten
 	return i

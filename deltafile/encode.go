@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"rd/deltafile/internal/op"
+	"rd/deltafile/internal/repack"
 	"rd/format"
 	"rd/format/codec"
+	"rd/format/container"
 	"rd/format/segment"
 	"rd/format/sums"
 )
@@ -22,6 +24,9 @@ type oldLayout interface {
 	NonzeroSize(member int) int64
 	// Zeros returns the longest known stretch of zeros.
 	Zeros() (offset, size int64)
+	// Streams returns the deflate streams whose content may be copied.
+	Streams() container.Streams
+	repack.Old
 }
 
 // A formatWriter writes instructions in one of the formats. Its last call is of
@@ -41,11 +46,17 @@ type encoder struct {
 	samePath []int // for a folder: see samePathMembers
 	method   codec.Method
 	threads  int
+	// forbidden are the old addresses that may not be copied from.
+	forbidden segment.Spans
+	// newMatcher is for the content of the new version's streams. If it is nil, they are not opened.
+	newMatcher func() repack.Matcher
 
-	out     formatWriter
-	tracer  *originTracer // nil for a file
-	ops     []op.Op
-	summary summary // so far
+	repacker *repack.Stage // nil unless streams are opened
+	packers  packerTally
+	out      formatWriter
+	tracer   *originTracer // nil for a file
+	ops      []op.Op
+	summary  summary // so far
 }
 
 // An encodeJob is the state of one segment in flight.
@@ -61,7 +72,7 @@ func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (
 	}
 	in.BlockSize = e.header.scheme.BlockSize
 	in.Hash = e.header.format == format.RD
-	size, digest, err := segment.Process(ctx, e.threads, in, e.examine, e.emit)
+	size, digest, err := e.process(ctx, in)
 	if err != nil {
 		return trailer{}, e.out.abort(err)
 	}
@@ -87,9 +98,27 @@ func (e *encoder) start(ctx context.Context, dst io.Writer) error {
 		e.out = newRdiffWriter(dst, e.old)
 		return nil
 	}
-	w := &rdWriter{header: e.header, method: e.method, soFar: &e.summary.totals}
+	w := &rdWriter{header: e.header, method: e.method, oldStreams: e.old.Streams(), soFar: &e.summary.totals}
 	e.out = w
 	return w.start(ctx, dst, e.threads)
+}
+
+// process passes every segment to the format's writer.
+func (e *encoder) process(ctx context.Context, in segment.Input) (int64, sums.Digest, error) {
+	if e.newMatcher == nil {
+		return segment.Process(ctx, e.threads, in, e.examine, e.collect)
+	}
+	e.repacker = repack.Start(ctx, in, repack.Options{
+		Old:        e.old,
+		NewMatcher: e.newMatcher,
+		Forbidden:  e.forbidden,
+		CopyOnly:   e.header.format == format.Rdiff,
+		Method:     e.method,
+		Threads:    e.threads,
+		Emit:       e.emit,
+	})
+	size, digest, err := segment.Process(ctx, e.threads, in, e.examine, e.collect)
+	return size, digest, e.repacker.Wait(err)
 }
 
 // examine runs for many segments at once.
@@ -101,15 +130,24 @@ func (e *encoder) examine(seg *segment.Segment, job *encodeJob) {
 	job.allocated = allocated(seg.Data[:seg.Size])
 }
 
-// emit runs for each segment in order.
-func (e *encoder) emit(seg *segment.Segment, job *encodeJob) error {
+// collect runs for each segment in order.
+func (e *encoder) collect(seg *segment.Segment, job *encodeJob) error {
 	e.ops = job.finder.AppendOps(e.ops[:0])
-	e.summary.add(e.ops)
 	e.summary.allocated += job.allocated
-	if e.tracer != nil {
-		e.tracer.trace(seg, e.ops)
+	e.packers.add(seg)
+	if e.repacker != nil {
+		return e.repacker.Add(seg, e.ops)
 	}
-	return e.out.add(seg, e.ops)
+	return e.emit(seg, op.Avoid(e.ops, e.forbidden))
+}
+
+// emit takes the final instructions of each segment in order.
+func (e *encoder) emit(seg *segment.Segment, ops []op.Op) error {
+	e.summary.add(ops)
+	if e.tracer != nil {
+		e.tracer.trace(seg, ops)
+	}
+	return e.out.add(seg, ops)
 }
 
 // allocated returns how much of data lies in pages that are not all zero.

@@ -3,42 +3,29 @@ package deltafile
 import (
 	"context"
 	"io"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
-	"rd/deltafile/internal/op"
-	"rd/format/segment"
-	"rd/format/sums"
 	"rd/format/tree"
 	"rd/sigfile"
-	"rd/sigfile/index"
 )
 
-// excludedMembers are the files that a signature has and its delta's own patterns
-// leave out. They may have changed since, so the delta neither reads nor checks them.
-type excludedMembers struct {
-	isExcluded []bool  // for each old member
-	ends       []int64 // of each old member
-}
-
-// findExcluded returns the members of signed that patterns leave out, and whether
-// they leave out any entry at all.
-func findExcluded(signed *tree.Listing, patterns []string) (_ excludedMembers, found bool, _ error) {
+// findExcluded returns, for each member of signed, whether patterns leave it out, and
+// whether they leave out any entry at all. Such files may have changed since they were
+// signed, so a delta neither reads nor checks them.
+func findExcluded(signed *tree.Listing, patterns []string) (members []bool, found bool, _ error) {
 	excluder, err := tree.NewExcluder(patterns)
 	if err != nil {
-		return excludedMembers{}, false, err
+		return nil, false, err
 	}
-	var x excludedMembers
-	_, x.ends = signed.Members()
 	for _, entry := range signed.Entries {
 		isExcluded := excluder.Excludes(entry.Path, entry.Kind == tree.Folder)
 		found = found || isExcluded
 		if entry.Size > 0 {
-			x.isExcluded = append(x.isExcluded, isExcluded)
+			members = append(members, isExcluded)
 		}
 	}
-	return x, found, nil
+	return members, found, nil
 }
 
 // honourExcludes keeps the delta from depending on anything that its patterns leave out.
@@ -47,65 +34,19 @@ func (e *encoder) honourExcludes(sig *sigfile.Signature) error {
 	if err != nil || !found {
 		return err
 	}
-	e.header.sumsDigest = excluded.digestOfRest(blocksOf(sig))
-	e.source = avoidingSource{source: e.source, excluded: excluded}
+	// This stands in for the old version's digest, which covers the excluded members too.
+	e.header.sumsDigest = blocksOf(sig).SumsDigest(excluded)
+	for member, isExcluded := range excluded {
+		if start, size := e.old.Member(member); isExcluded {
+			e.forbidden = e.forbidden.Add(start, start+size)
+		}
+	}
+	for _, s := range e.old.Streams() {
+		if e.forbidden.SizeWithin(s.Address, s.End()) > 0 {
+			e.forbidden = e.forbidden.Add(s.PlainAddress, s.PlainEnd())
+		}
+	}
 	return nil
-}
-
-// digestOfRest stands in for the old version's digest, which covers the excluded members too.
-func (x excludedMembers) digestOfRest(blocks *index.Index) sums.Digest {
-	return blocks.SumsDigest(func(member int) bool { return x.isExcluded[member] })
-}
-
-// appendAvoiding appends a copy, with literals in place of what it takes from excluded members.
-func (x excludedMembers) appendAvoiding(ops []op.Op, copied op.Op) []op.Op {
-	member, _ := slices.BinarySearch(x.ends, copied.From+1)
-	for copied.Size > 0 {
-		isExcluded := x.isExcluded[member]
-		end := copied.From + int64(copied.Size)
-		for x.ends[member] < end && x.isExcluded[member+1] == isExcluded {
-			member++
-		}
-		piece := op.Op{Kind: op.Copy, From: copied.From, Size: int32(min(end, x.ends[member]) - copied.From)}
-		copied.From += int64(piece.Size)
-		copied.Size -= piece.Size
-		if isExcluded {
-			piece = op.Op{Kind: op.Literal, Size: piece.Size}
-		}
-		ops = append(ops, piece)
-		member++
-	}
-	return ops
-}
-
-// An avoidingSource gives the instructions of another, but copies from no excluded member.
-type avoidingSource struct {
-	source   op.Source
-	excluded excludedMembers
-}
-
-func (s avoidingSource) NewFinder() op.Finder {
-	return &avoidingFinder{finder: s.source.NewFinder(), excluded: s.excluded}
-}
-
-type avoidingFinder struct {
-	finder   op.Finder
-	excluded excludedMembers
-	found    []op.Op
-}
-
-func (f *avoidingFinder) Find(seg *segment.Segment) { f.finder.Find(seg) }
-
-func (f *avoidingFinder) AppendOps(ops []op.Op) []op.Op {
-	f.found = f.finder.AppendOps(f.found[:0])
-	for _, o := range f.found {
-		if o.Kind == op.Copy {
-			ops = f.excluded.appendAvoiding(ops, o)
-		} else {
-			ops = append(ops, o)
-		}
-	}
-	return ops
 }
 
 // checkOldBySums is CheckOld for a delta that ignores excluded entries: it signs
@@ -119,7 +60,7 @@ func (d *Delta) checkOldBySums(ctx context.Context, old io.ReaderAt) error {
 	if err != nil {
 		return err
 	}
-	if excluded.digestOfRest(blocksOf(sig)) != d.sumsDigest {
+	if blocksOf(sig).SumsDigest(excluded) != d.sumsDigest {
 		return &WrongOldError{Want: d.Old, Size: d.Old.Size}
 	}
 	return nil
@@ -133,6 +74,7 @@ func (d *Delta) signAgain(ctx context.Context, old io.ReaderAt) (*sigfile.Signat
 		SumSize:   d.SumSize,
 		Threads:   d.Threads,
 		Folder:    d.Old.Folder,
+		Opaque:    true, // the digest is the same either way
 	}
 	r, w := io.Pipe()
 	var signer errgroup.Group

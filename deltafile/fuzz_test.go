@@ -14,6 +14,7 @@ import (
 	"rd/format/codec"
 	"rd/format/sums"
 	"rd/sigfile"
+	"rd/testdata/packtest"
 )
 
 // resealed returns file with every frame's checksums made right, so that
@@ -65,6 +66,8 @@ func fuzzTrips(t fataler) []trip {
 	withZeros := slices.Concat(old[:900], make([]byte, 2<<20), old)
 	rdiffSig := sigfile.Options{Format: format.Rdiff, SumSize: 4}
 	archive := makeTar(t, tar.FormatGNU, 1, someFiles(3))
+	text := prose(1, 3000)
+	nested := func(text []byte) []byte { return gz(packtest.Zip(2020, member{Name: "text", Content: text})) }
 	return []trip{
 		small["file"],
 		folder,
@@ -74,6 +77,7 @@ func fuzzTrips(t fataler) []trip {
 		prepare(t, old, withZeros, sigfile.Options{}, deltafile.Options{Compress: codec.None}),
 		prepare(t, old, newer, rdiffSig, deltafile.Options{}),
 		prepare(t, old, newer, rdiffSig, deltafile.Options{Format: format.RD}),
+		prepare(t, nested(text), nested(edited(text, 9)), sigfile.Options{}, deltafile.Options{Compress: codec.None}),
 		prepare(t, archive, archive[512:], sigfile.Options{}, deltafile.Options{}),
 	}
 }
@@ -85,6 +89,7 @@ func FuzzSignature(f *testing.F) {
 		f.Add(tr.sig)
 	}
 	folder := trips[1]
+	packed := trips[len(trips)-2]
 	archive := trips[len(trips)-1]
 	f.Fuzz(func(t *testing.T, file []byte) {
 		sig, err := sigfile.Read(t.Context(), bytes.NewReader(resealed(file)))
@@ -99,6 +104,8 @@ func FuzzSignature(f *testing.F) {
 			opts.Folder = folder.stats.New.Folder
 		case sig.Members > 1:
 			newer = archive.newer
+		case sig.Opened.Streams() > 0:
+			newer = packed.newer
 		}
 		var delta bytes.Buffer
 		if _, err := deltafile.Write(t.Context(), &delta, sig, bytes.NewReader(newer), &opts); err != nil {

@@ -2,11 +2,14 @@ package deltafile
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"reflect"
 
+	"rd/deltafile/internal/unpack"
 	"rd/format"
+	"rd/format/container"
 	"rd/format/segment"
 	"rd/format/sums"
 	"rd/sigfile"
@@ -83,10 +86,11 @@ func (d *Delta) checkOldByDigest(ctx context.Context, old io.ReaderAt) error {
 
 // An oldFile is what a delta is applied to.
 type oldFile struct {
-	r      io.ReaderAt
-	size   int64
-	device bool
-	want   sigfile.File
+	r       io.ReaderAt
+	size    int64
+	device  bool
+	want    sigfile.File
+	content *unpack.Reader // nil until it is opened for copies
 }
 
 func (d *Delta) measure(r io.ReaderAt) *oldFile {
@@ -126,6 +130,24 @@ func (f *oldFile) checkCopy(end int64) error {
 }
 
 func (f *oldFile) read(p []byte, offset int64) error { return format.ReadAt(f.r, p, offset) }
+
+// open readies f for copies.
+func (f *oldFile) open(ctx context.Context) {
+	size := f.want.Size
+	if size == unknownSize {
+		size = f.size
+	}
+	f.content = unpack.NewReader(ctx, f.r, size)
+}
+
+// readCopy is read for an address, which may lie inside one of the given streams.
+func (f *oldFile) readCopy(p []byte, address int64, streams container.Streams) error {
+	err := f.content.Read(p, address, streams)
+	if errors.Is(err, unpack.ErrNoStream) {
+		return errMismatch
+	}
+	return err
+}
 
 // digest reads r as the given version, and shows visit each segment in order.
 func (d *Delta) digest(

@@ -80,6 +80,8 @@ func (d *Delta) needsEarlyCheck(old *oldFile) bool {
 }
 
 func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
+	b.assemblers = make([]assembler, pipeline.Threads(d.Threads))
+	b.old.open(ctx)
 	stage := pipeline.Start(ctx, d.Threads, 2, b.build, b.write)
 	submit := func(next *blueprint) error {
 		job, err := stage.Next()

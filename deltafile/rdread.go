@@ -71,8 +71,8 @@ func (r *rdReader) readSummary(payload []byte) (summary, error) {
 func (r *rdReader) inspect(ctx context.Context, threads int, literal func(offset, size int64)) (trailer, error) {
 	return r.decode(ctx, threads, nil, func(b *blueprint) error {
 		for at, o := range op.Placed(b.ops) {
-			if o.Kind == op.Literal {
-				literal(b.offset+int64(at), int64(o.Size))
+			if carried := o.Carried(); carried > 0 {
+				literal(b.offset+int64(at), carried)
 			}
 		}
 		return nil
@@ -130,7 +130,7 @@ func (r *rdReader) submitChunks(stage *pipeline.Stage[chunk], parser *chunkParse
 			return payload, nil
 		}
 		c.payload = payload
-		if err := parser.parse(c); err != nil {
+		if err := parser.parse(c, frameType); err != nil {
 			return nil, err
 		}
 		stage.Submit(c)
@@ -144,7 +144,7 @@ func (r *rdReader) nextChunkOrEnd(buf []byte) (format.FrameType, []byte, error) 
 		if err != nil {
 			return 0, nil, err
 		}
-		if frameType == format.ChunkFrame || frameType == format.EndFrame {
+		if frameType == format.ChunkFrame || frameType == format.PiecesFrame || frameType == format.EndFrame {
 			return frameType, payload, nil
 		}
 		if frameType != format.OriginsFrame {

@@ -7,15 +7,17 @@ import (
 	"rd/deltafile/internal/op"
 	"rd/format"
 	"rd/format/codec"
+	"rd/format/container"
 	"rd/format/pipeline"
 	"rd/format/segment"
 )
 
 // An rdWriter writes a delta in rd's format, compressing chunks in parallel.
 type rdWriter struct {
-	header *header
-	method codec.Method
-	soFar  *totals // the encoder's, up to and including the segment being added
+	header     *header
+	method     codec.Method
+	oldStreams container.Streams
+	soFar      *totals // the encoder's, up to and including the segment being added
 
 	frames    *format.FrameWriter
 	packers   []codec.Packer // one for each worker
@@ -44,7 +46,7 @@ func (w *rdWriter) add(seg *segment.Segment, ops []op.Op) error {
 		if err != nil {
 			return err
 		}
-		draft.reset(w.asideSize)
+		draft.reset(w.asideSize, w.oldStreams)
 		w.draft = draft
 	}
 	w.draft.add(seg, ops)
@@ -78,7 +80,7 @@ func (w *rdWriter) packChunk(c *chunkDraft, worker int) error {
 }
 
 func (w *rdWriter) writeChunk(c *chunkDraft) error {
-	return w.frames.Write(format.ChunkFrame, c.payload, c.checks)
+	return w.frames.Write(c.frameType(), c.payload, c.checks)
 }
 
 func (w *rdWriter) end(t trailer) error {

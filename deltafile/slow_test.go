@@ -94,8 +94,8 @@ func TestEmptyOldSkipsTheSearch(t *testing.T) {
 	finder := source.NewFinder()
 	finder.Find(&segment.Segment{Size: 4096, Data: data[:4096], AtEnd: true, Members: []segment.Member{{End: 4096}}})
 	ops := finder.AppendOps(nil)
-	if source.TagHits() != 0 || !slices.Equal(ops, []op.Op{{Kind: op.Literal, Size: 4096}}) {
-		t.Errorf("%d tag hits, instructions %v", source.TagHits(), ops)
+	if source.Counters().TagHits != 0 || !slices.Equal(ops, []op.Op{{Kind: op.Literal, Size: 4096}}) {
+		t.Errorf("%d tag hits, instructions %v", source.Counters().TagHits, ops)
 	}
 }
 

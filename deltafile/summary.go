@@ -9,6 +9,7 @@ import (
 // totals are the bytes that each kind of instruction makes.
 type totals struct {
 	copied, literal, zeros int64
+	repacked               int64 // these also count as copied or literal
 }
 
 func (t *totals) add(ops []op.Op) {
@@ -20,6 +21,11 @@ func (t *totals) add(ops []op.Op) {
 			t.literal += int64(o.Size)
 		case op.Zeros:
 			t.zeros += int64(o.Size)
+		case op.Repack:
+			carried := o.Carried()
+			t.literal += carried
+			t.copied += int64(o.Size) - carried
+			t.repacked += int64(o.Size)
 		}
 	}
 }
@@ -49,6 +55,9 @@ func (s *summary) fields() format.Fields {
 	f.Uint(s.zeros)
 	f.Uint(s.allocated)
 	f.Uint(s.rewritten)
+	if s.repacked > 0 {
+		f.Uint(s.repacked)
+	}
 	return f
 }
 
@@ -63,5 +72,8 @@ func parseSummary(payload []byte) (summary, error) {
 	s.zeros = p.Uint("a total", s.size)
 	s.allocated = p.Uint("a total", s.size)
 	s.rewritten = p.Uint("a total", s.size)
+	if p.Len() > 0 { // version 1 ends here
+		s.repacked = p.Uint("a total", s.size)
+	}
 	return s, p.Err()
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"rd/deltafile/internal/match"
+	"rd/deltafile/internal/repack"
 	"rd/format"
 	"rd/format/codec"
 	"rd/format/segment"
@@ -43,6 +44,9 @@ type Stats struct {
 	FalseAlarms int64 // offsets where the weak sum agreed and the strong one did not
 	// Changes counts what [Delta.Changes] will list.
 	Changes ChangeCounts
+	// PackedWith names the program, such as "xz", that has packed enough of the new
+	// version to account for most literals. It is empty if there is none.
+	PackedWith string
 }
 
 // Write reads the new file from src, to its end, and writes to dst the delta from
@@ -56,7 +60,11 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		return nil, err
 	}
 	// Cuts in the new file only help if the old one was cut too.
-	in.IsTar = opts.Folder == nil && sig.Members > 1
+	if opts.Folder == nil && (sig.Members > 1 || sig.Opened.Streams() > 0) {
+		if err := in.DetectTar(); err != nil {
+			return nil, err
+		}
+	}
 
 	h := newHeader(&sig.Info, in.Size, opts)
 	method := cmp.Or(opts.Compress, codec.Zstd)
@@ -85,17 +93,26 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 			return nil, err
 		}
 	}
+	opens := !sig.Opaque && h.version > format.Version
+	if opens {
+		e.newMatcher = func() repack.Matcher { return source.NewMatcher() }
+	}
+	if !opens || h.format == format.Rdiff { // nothing over there can unpack the old version
+		e.forbidden = e.forbidden.Add(blocks.OuterSize(), format.MaxSize)
+	}
 	t, err := e.encode(ctx, dst, in)
 	if err != nil {
 		return nil, err
 	}
 	info := infoOf(h).completedBy(t.summary)
+	counters := source.Counters()
 	return &Stats{
 		Info:        info,
 		Changes:     CountChanges(listChanges(info, t.origins)),
-		Matches:     source.Matches(),
-		TagHits:     source.TagHits(),
-		FalseAlarms: source.FalseAlarms(),
+		PackedWith:  e.packers.blame(info.Literal),
+		Matches:     counters.Matches,
+		TagHits:     counters.TagHits,
+		FalseAlarms: counters.FalseAlarms,
 	}, nil
 }
 

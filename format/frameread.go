@@ -40,7 +40,8 @@ func (r *FrameReader) Next(buf []byte) (FrameType, []byte, error) {
 		case EndFrame:
 			summary, err := r.finish(payload)
 			return t, summary, err
-		case HeaderFrame, RemovedFrame, ListingFrame, BlocksFrame, ChunkFrame, OriginsFrame:
+		case HeaderFrame, RemovedFrame, ListingFrame, BlocksFrame, InnerFrame, StreamsFrame, FoldsFrame,
+			ChunkFrame, PiecesFrame, OriginsFrame:
 			return t, payload, nil
 		}
 		if !t.skippable() {

@@ -16,7 +16,11 @@ const (
 	RemovedFrame FrameType = 'r' // what the update before removed from a folder
 	ListingFrame FrameType = 'L' // some of a folder's entries
 	BlocksFrame  FrameType = 'B' // some of a signature's sums
+	InnerFrame   FrameType = 'I' // some of the sums of what a signature's streams hold
+	StreamsFrame FrameType = 'Z' // some of the parts of a signature's streams
+	FoldsFrame   FrameType = 'F' // the folded sums of some of the files that hold streams
 	ChunkFrame   FrameType = 'C' // some of a delta's instructions and literals
+	PiecesFrame  FrameType = 'P' // a chunk that looks inside streams
 	OriginsFrame FrameType = 'O' // which files of a folder are whole copies
 	EndFrame     FrameType = 'E' // last in every file: the summary
 )

@@ -2,55 +2,58 @@ package sigfile
 
 import (
 	"context"
+	"slices"
 
 	"rd/format"
 	"rd/format/codec"
+	"rd/format/container"
 	"rd/format/sums"
-	"rd/sigfile/index"
 )
 
-var errLayout = format.Damagedf("its blocks do not add up")
+// A decoder fills a signature's index from the frames of rd's format.
+type decoder struct {
+	sig      *Signature
+	unpacker codec.Unpacker
+	outer    blockDecoder
 
-// A blockDecoder fills a signature's index from the frames of rd's format.
-type blockDecoder struct {
-	info       *Info
-	index      *index.Index
-	unpacker   codec.Unpacker
-	memberEnds []int64 // of a folder
-	records    []byte  // sums whose stretches are still to come
+	// The index takes one depth after another, so these frames wait for the end.
+	partFrames  [container.MaxDepth + 1][]*format.Parser
+	innerFrames [container.MaxDepth + 1][]*format.Parser
 }
 
-func newBlockDecoder(s *Signature) *blockDecoder {
-	d := &blockDecoder{info: &s.Info, index: s.index}
-	if d.isFolder() {
-		_, d.memberEnds = s.Old.Folder.Members()
+func newDecoder(s *Signature) *decoder {
+	d := &decoder{sig: s}
+	d.outer = blockDecoder{index: s.index, unpacker: &d.unpacker}
+	if s.Old.Folder != nil {
+		d.outer.isFolder = true
+		_, d.outer.memberEnds = s.Old.Folder.Members()
 	}
 	return d
 }
 
-func (d *blockDecoder) isFolder() bool { return d.info.Old.Folder != nil }
-
-// memberSoFar returns how many bytes the member that has not ended yet holds.
-func (d *blockDecoder) memberSoFar() int64 {
-	_, size := d.index.Member(d.index.Members())
-	return size
-}
-
-// readFrames reads the frames of blocks and the end frame.
-func (d *blockDecoder) readFrames(ctx context.Context, frames *format.FrameReader) error {
+// readFrames reads all that follows the header and the listing.
+func (d *decoder) readFrames(ctx context.Context, frames *format.FrameReader) error {
 	var buf []byte
 	for ctx.Err() == nil {
 		t, payload, err := frames.Next(buf)
 		if err != nil {
 			return err
 		}
-		if t == format.EndFrame {
-			return d.decodeSummary(payload)
+		switch t {
+		case format.EndFrame:
+			return d.finish(payload)
+		case format.BlocksFrame:
+			err = d.outer.decode(format.NewParser(payload))
+		case format.FoldsFrame:
+			err = decodeFolds(d.sig.index, payload, len(d.outer.memberEnds))
+		case format.StreamsFrame:
+			err = keepFrame(&d.partFrames, payload, 0, container.MaxDepth-1)
+		case format.InnerFrame:
+			err = keepFrame(&d.innerFrames, payload, 1, container.MaxDepth)
+		default:
+			err = frames.Misplaced(t)
 		}
-		if t != format.BlocksFrame {
-			return frames.Misplaced(t)
-		}
-		if err := d.decodeBlocks(payload); err != nil {
+		if err != nil {
 			return err
 		}
 		buf = payload
@@ -58,137 +61,72 @@ func (d *blockDecoder) readFrames(ctx context.Context, frames *format.FrameReade
 	return context.Cause(ctx)
 }
 
-// decodeBlocks takes a frame's layout and records. If the layout is empty, the
-// records wait for a later frame's.
-func (d *blockDecoder) decodeBlocks(payload []byte) error {
-	frame := format.NewParser(payload)
-	layout := d.unpacker.Next(frame)
+// keepFrame files a copy of a payload under the depth that it starts with.
+func keepFrame(byDepth *[container.MaxDepth + 1][]*format.Parser, payload []byte, lowest, highest int64) error {
+	frame := format.NewParser(slices.Clone(payload))
+	depth := frame.Uint("a depth", highest)
 	if err := frame.Err(); err != nil {
 		return err
 	}
-	d.records = append(d.records, frame.Raw(frame.Len())...)
-	if layout.Len() == 0 {
-		return nil
+	if depth < lowest {
+		return errParts
 	}
-	records := format.NewParser(d.records)
-	for layout.Len() > 0 {
-		s, err := d.parseStretch(layout)
-		if err != nil {
-			return err
-		}
-		if err := d.addStretch(s, records); err != nil {
-			return err
-		}
-	}
-	d.records = d.records[:0]
-	return records.Finish()
-}
-
-func (d *blockDecoder) parseStretch(layout *format.Parser) (stretch, error) {
-	blockSize := int64(d.info.BlockSize)
-	maxBlocks := format.MaxSize / blockSize
-	code := layout.Uint("a count of blocks", maxBlocks<<stretchFlagBits)
-	s := stretch{
-		size:       (code >> stretchFlagBits) * blockSize,
-		zero:       code&zeroFlag != 0,
-		endsMember: code&endsMemberFlag != 0,
-	}
-	if s.endsMember && !d.isFolder() {
-		s.size += layout.Uint("a short block's size", blockSize-1)
-	}
-	if err := layout.Err(); err != nil {
-		return stretch{}, err
-	}
-	if d.isFolder() {
-		return d.fitToListing(s)
-	}
-	return s, nil
-}
-
-// fitToListing holds a folder's stretch to the file that it is in. The stretch that
-// ends a file has no size of its own: it takes what the listing leaves.
-func (d *blockDecoder) fitToListing(s stretch) (stretch, error) {
-	member := d.index.Members()
-	if member == len(d.memberEnds) {
-		return stretch{}, errLayout
-	}
-	left := d.memberEnds[member] - d.index.Size()
-	if !s.endsMember {
-		if s.size >= left {
-			return stretch{}, errLayout
-		}
-		return s, nil
-	}
-	if s.size != 0 {
-		return stretch{}, errLayout
-	}
-	s.size = left
-	return s, nil
-}
-
-// addStretch adds s to the index, with its share of records.
-func (d *blockDecoder) addStretch(s stretch, records *format.Parser) error {
-	if s.size == 0 || d.hasTooManyMembers() {
-		return errLayout
-	}
-	if err := d.addBlocks(s, records); err != nil {
-		return err
-	}
-	if s.endsMember {
-		d.index.EndMember()
-	}
+	byDepth[depth] = append(byDepth[depth], frame)
 	return nil
 }
 
-// hasTooManyMembers keeps members, which take memory, in proportion to the sums.
-// Only a folder has many members without sums: in a tar, each has a header.
-func (d *blockDecoder) hasTooManyMembers() bool {
-	const membersPerBlock = 3
-	return !d.isFolder() && d.index.Members() > membersPerBlock*d.index.Blocks()
-}
-
-func (d *blockDecoder) addBlocks(s stretch, records *format.Parser) error {
-	if s.zero {
-		return d.index.AddZeros(s.size)
-	}
-	blockSize := int64(d.info.BlockSize)
-	sumSize := d.info.SumSize
-	if s.endsMember && d.memberSoFar()+s.size <= blockSize {
-		sumSize = d.info.LoneSumSize()
-	}
-	recordSize := sums.WeakSize + sumSize
-	blocks := (s.size + blockSize - 1) / blockSize
-	if blocks > int64(records.Len()/recordSize) {
-		return errLayout
-	}
-	return d.index.Add(s.size, records.Raw(int(blocks)*recordSize), sumSize)
-}
-
-func (d *blockDecoder) decodeSummary(payload []byte) error {
+// finish takes the summary, and the frames that have waited for it.
+func (d *decoder) finish(payload []byte) error {
+	info := &d.sig.Info
+	blocks := d.sig.index
 	summary := format.NewParser(payload)
-	d.info.Old.Size = summary.Uint("the old file's size", format.MaxSize)
-	d.info.Old.Digest = sums.ParseDigest(summary)
-	d.info.Blocks = summary.Uint("the number of blocks", format.MaxBlocks)
-	d.info.Members = summary.Uint("the number of members", format.MaxSize)
+	info.Old.Size = summary.Uint("the old file's size", format.MaxSize)
+	info.Old.Digest = sums.ParseDigest(summary)
+	info.Blocks = summary.Uint("the number of blocks", format.MaxBlocks)
+	info.Members = summary.Uint("the number of members", format.MaxSize)
 	if err := summary.Err(); err != nil {
 		return err
 	}
-	if !d.isComplete() || !d.matchesSummary() {
+	if !d.outer.isComplete() || info.Old.Size != blocks.Size() || info.Members != int64(blocks.Members()) {
+		return errLayout
+	}
+	var start int64
+	for depth := range container.MaxDepth {
+		end := blocks.Size()
+		if err := d.decodeInside(depth, start); err != nil {
+			return err
+		}
+		start = end
+	}
+	if info.Blocks != int64(blocks.Blocks()) {
 		return errLayout
 	}
 	return nil
 }
 
-// isComplete reports whether every member has ended and every record is used.
-func (d *blockDecoder) isComplete() bool {
-	if d.isFolder() && d.index.Members() != len(d.memberEnds) {
-		return false
+// decodeInside adds the streams of the depth that starts at the given address, and
+// the blocks of what they hold.
+func (d *decoder) decodeInside(depth int, start int64) error {
+	blocks := d.sig.index
+	parts := partDecoder{sig: d.sig, unpacker: &d.unpacker, end: start, plainEnd: blocks.Size()}
+	for _, frame := range d.partFrames[depth] {
+		if err := parts.decode(frame); err != nil {
+			return err
+		}
 	}
-	return d.memberSoFar() == 0 && len(d.records) == 0
-}
-
-func (d *blockDecoder) matchesSummary() bool {
-	return d.info.Old.Size == d.index.Size() &&
-		d.info.Blocks == int64(d.index.Blocks()) &&
-		d.info.Members == int64(d.index.Members())
+	inner := blockDecoder{
+		index:    blocks,
+		unpacker: &d.unpacker,
+		// A stream may hold nothing but zeros.
+		spareMembers: blocks.Members() + 2*len(blocks.Streams()),
+	}
+	for _, frame := range d.innerFrames[depth+1] {
+		if err := inner.decode(frame); err != nil {
+			return err
+		}
+	}
+	if !inner.isComplete() || blocks.Size() != parts.plainEnd {
+		return errParts
+	}
+	return nil
 }

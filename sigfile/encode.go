@@ -2,28 +2,44 @@ package sigfile
 
 import (
 	"io"
-	"slices"
 
 	"rd/format"
 	"rd/format/codec"
 	"rd/format/rdiff"
+	"rd/format/segment"
 	"rd/format/tree"
 )
 
 // An encoder writes a signature in one of the formats.
 type encoder interface {
 	begin() error
-	add(stretches []stretch, records []byte) error
+	// add takes the next segment, which s has summed.
+	add(seg *segment.Segment, s *summer) error
 	end() error
+	// release frees what a failure has left behind.
+	release()
 }
 
 // newEncoder returns the encoder for info's format. Info is filled in as the
 // signature is written.
-func newEncoder(dst io.Writer, info *Info) encoder {
+func newEncoder(dst io.Writer, info *Info, in segment.Input) encoder {
 	if info.Format == format.Rdiff {
 		return rdiffEncoder{w: dst, info: info}
 	}
-	return &frameEncoder{frames: format.NewFrameWriter(dst, format.Signature), info: info}
+	e := &frameEncoder{frames: format.NewFrameWriter(dst, format.Signature), info: info}
+	e.blocks = blockWriter{frames: e.frames, packer: &e.packer, info: info}
+	if !info.Opaque {
+		e.opener = newOpener(e.blocks, in)
+	}
+	return e
+}
+
+func countBlocks(info *Info, s *summer) error {
+	info.Blocks += int64(len(s.weak))
+	if info.Blocks > format.MaxBlocks {
+		return format.Errorf(format.ErrLimit, "has more than %d blocks: use a larger block size", format.MaxBlocks)
+	}
+	return nil
 }
 
 // An rdiffEncoder writes a signature in rdiff's format: a header and the records.
@@ -37,21 +53,24 @@ func (e rdiffEncoder) begin() error {
 	return err
 }
 
-func (e rdiffEncoder) add(_ []stretch, records []byte) error {
-	_, err := e.w.Write(records)
+func (e rdiffEncoder) add(_ *segment.Segment, s *summer) error {
+	if err := countBlocks(e.info, s); err != nil {
+		return err
+	}
+	_, err := e.w.Write(s.records)
 	return err
 }
 
-func (e rdiffEncoder) end() error { return nil }
+func (rdiffEncoder) end() error { return nil }
+func (rdiffEncoder) release()   {}
 
 // A frameEncoder writes a signature in rd's format.
 type frameEncoder struct {
-	frames    *format.FrameWriter
-	info      *Info
-	packer    codec.Packer
-	stretches []stretch     // not yet written
-	records   []byte        // not yet written
-	layout    format.Fields // reused for each frame
+	frames *format.FrameWriter
+	info   *Info
+	packer codec.Packer
+	blocks blockWriter // of the old version itself
+	opener *opener     // nil if the signature is opaque
 }
 
 func (e *frameEncoder) begin() error {
@@ -63,6 +82,7 @@ func (e *frameEncoder) begin() error {
 	header.Uint(int64(e.info.FarVersion))
 	header.Uint(int64(e.info.Mode))
 	header.Bool(e.info.Old.ModesInvented)
+	header.Bool(e.info.Opaque)
 	if err := e.frames.Write(format.HeaderFrame, header); err != nil {
 		return err
 	}
@@ -72,77 +92,21 @@ func (e *frameEncoder) begin() error {
 	return tree.Write(e.frames, codec.Zstd, folder, nil)
 }
 
-func (e *frameEncoder) add(stretches []stretch, records []byte) error {
-	const (
-		usualFrameSize = 1 << 20
-		maxRecordBytes = format.MaxFrameSize / 2
-	)
-	for _, s := range stretches {
-		e.stretches = appendStretch(e.stretches, s)
-	}
-	e.records = append(e.records, records...)
-
-	// Tiny blocks can make one segment's sums outgrow a frame. Those go ahead of their layout.
-	for len(e.records) > maxRecordBytes {
-		if err := e.writeFrame(nil, e.records[:maxRecordBytes]); err != nil {
+func (e *frameEncoder) add(seg *segment.Segment, s *summer) error {
+	if e.opener != nil {
+		if err := e.opener.open(seg, s); err != nil {
 			return err
 		}
-		e.records = slices.Delete(e.records, 0, maxRecordBytes)
 	}
-	if len(e.records)+len(e.stretches) < usualFrameSize {
-		return nil
-	}
-	return e.flush()
-}
-
-// flush writes all the stretches and records that wait.
-func (e *frameEncoder) flush() error {
-	if err := e.writeFrame(e.stretches, e.records); err != nil {
-		return err
-	}
-	e.stretches = e.stretches[:0]
-	e.records = e.records[:0]
-	return nil
-}
-
-func (e *frameEncoder) writeFrame(stretches []stretch, records []byte) error {
-	e.layout = e.layout[:0]
-	for _, s := range stretches {
-		e.appendLayout(s)
-		if s.endsMember {
-			e.info.Members++
-		}
-	}
-	var packedLayout format.Fields
-	if err := e.packer.Pack(&packedLayout, codec.Zstd, e.layout, codec.Hints{}); err != nil {
-		return err
-	}
-	return e.frames.Write(format.BlocksFrame, packedLayout, records)
-}
-
-func (e *frameEncoder) appendLayout(s stretch) {
-	var flags int64
-	if s.zero {
-		flags |= zeroFlag
-	}
-	if s.endsMember {
-		flags |= endsMemberFlag
-	}
-	if s.endsMember && e.info.Old.Folder != nil { // the listing gives the size
-		e.layout.Uint(flags)
-		return
-	}
-	blockSize := int64(e.info.BlockSize)
-	fullBlocks := s.size / blockSize
-	e.layout.Uint(fullBlocks<<stretchFlagBits | flags)
-	if s.endsMember {
-		e.layout.Uint(s.size % blockSize)
-	}
+	return e.blocks.add(s)
 }
 
 func (e *frameEncoder) end() error {
-	if len(e.stretches) > 0 {
-		if err := e.flush(); err != nil {
+	if err := e.blocks.flush(); err != nil {
+		return err
+	}
+	if e.opener != nil {
+		if err := e.opener.flush(); err != nil {
 			return err
 		}
 	}
@@ -152,4 +116,10 @@ func (e *frameEncoder) end() error {
 	summary.Uint(e.info.Blocks)
 	summary.Uint(e.info.Members)
 	return e.frames.End(summary)
+}
+
+func (e *frameEncoder) release() {
+	if e.opener != nil {
+		e.opener.scanner.Close()
+	}
 }

@@ -48,7 +48,7 @@ func readRdiff(ctx context.Context, r io.Reader, fileSize int64) (*Signature, er
 	if err != nil {
 		return nil, err
 	}
-	info := Info{Format: format.Rdiff, Scheme: scheme, Old: File{Size: -1}, FarVersion: format.Version}
+	info := Info{Format: format.Rdiff, Scheme: scheme, Old: File{Size: -1}, FarVersion: format.Version, Opaque: true}
 	s := newSignature(info, fileSize)
 	if err := s.readRdiffRecords(ctx, r); err != nil {
 		return nil, err
@@ -93,10 +93,10 @@ func readRD(ctx context.Context, r io.Reader, fileSize int64) (*Signature, error
 		return nil, err
 	}
 	s := newSignature(info, fileSize)
-	if err := newBlockDecoder(s).readFrames(ctx, frames); err != nil {
+	if err := newDecoder(s).readFrames(ctx, frames); err != nil {
 		return nil, err
 	}
-	s.index.Seal(openingWidth(s.Scheme, s.Old.Size, s.Blocks))
+	s.index.Seal(openingWidth(s.Scheme, s.index.Size(), s.Blocks))
 	return s, nil
 }
 
@@ -107,7 +107,7 @@ func readHeader(frames *format.FrameReader) (Info, error) {
 		return Info{}, err
 	}
 	header := format.NewParser(payload)
-	info := Info{Format: format.RD, FarVersion: format.Version}
+	info := Info{Format: format.RD, FarVersion: format.Version, Opaque: true}
 	info.Scheme = sums.ParseScheme(header)
 	info.Old.Name = header.Text()
 	isFolder := header.Bool()
@@ -115,6 +115,7 @@ func readHeader(frames *format.FrameReader) (Info, error) {
 		info.FarVersion = max(int(header.Uint("a format version", math.MaxUint8)), format.Version)
 		info.Mode = fs.FileMode(header.Uint("the mode", int64(fs.ModePerm)))
 		info.Old.ModesInvented = header.Bool()
+		info.Opaque = header.Bool()
 	}
 	if err := header.Err(); err != nil {
 		return Info{}, err

@@ -9,6 +9,7 @@ import (
 
 	"rd/format"
 	"rd/format/codec"
+	"rd/format/segment"
 	"rd/format/sums"
 	"rd/format/tree"
 )
@@ -71,7 +72,7 @@ func TestSoundLayouts(t *testing.T) {
 		"a file":   {layout: []int64{ending(2), 5}, records: 3, size: 25, blocks: 3, members: 1},
 		"a folder": {files: []int64{25}, layout: []int64{ending(0)}, records: 3, size: 25, blocks: 3, members: 1},
 		"a folder with zeros": {
-			files: []int64{25}, layout: []int64{goingOn(1) | zeroFlag, ending(0)}, records: 2,
+			files: []int64{25}, layout: []int64{goingOn(1) | blankFlag, ending(0)}, records: 2,
 			size: 25, blocks: 2, members: 1,
 		},
 	}
@@ -94,9 +95,9 @@ func TestLayoutsThatDoNotAddUp(t *testing.T) {
 		"too few records":          {layout: []int64{ending(2), 0}, records: 1, size: 20, blocks: 2, members: 1},
 		"records with no layout":   {records: 1},
 		"an unended member":        {layout: []int64{goingOn(1)}, records: 1, size: 10, blocks: 1},
-		"an empty member":          {layout: []int64{ending(0) | zeroFlag, 0}, members: 1},
+		"an empty member":          {layout: []int64{ending(0) | blankFlag, 0}, members: 1},
 		"members with no sums": {
-			layout: []int64{ending(1) | zeroFlag, 0, ending(1) | zeroFlag, 0},
+			layout: []int64{ending(1) | blankFlag, 0, ending(1) | blankFlag, 0},
 			size:   20, members: 2,
 		},
 		"a file that is not listed": {
@@ -108,7 +109,7 @@ func TestLayoutsThatDoNotAddUp(t *testing.T) {
 			size: 10, blocks: 1, members: 1,
 		},
 		"a stretch past its file's end": {
-			files: []int64{10}, layout: []int64{goingOn(2), ending(0) | zeroFlag}, records: 2,
+			files: []int64{10}, layout: []int64{goingOn(2), ending(0) | blankFlag}, records: 2,
 			size: 10, blocks: 2, members: 1,
 		},
 		"a size for a file's last stretch": {
@@ -132,8 +133,8 @@ func TestLayoutsOutOfRange(t *testing.T) {
 		{forgery{layout: []int64{ending(1), 0}, records: 2}, "holds more than it should"},
 		{forgery{layout: []int64{ending(1)}, records: 1}, "holds less than it should"},
 		{forgery{layout: []int64{ending(0), 10}, records: 1}, "a short block's size is 10"},
-		{forgery{layout: []int64{goingOn(maxBlocks+1) | zeroFlag}}, "a count of blocks is"},
-		{forgery{layout: []int64{goingOn(2) | zeroFlag, goingOn(maxBlocks-1) | zeroFlag}}, "the old file's size is"},
+		{forgery{layout: []int64{goingOn(maxBlocks+1) | blankFlag}}, "a count of blocks is"},
+		{forgery{layout: []int64{goingOn(2) | blankFlag, goingOn(maxBlocks-1) | blankFlag}}, "the old file's size is"},
 		{forgery{size: format.MaxSize + 1}, "the old file's size is"},
 		{forgery{blocks: format.MaxBlocks + 1}, "the number of blocks is"},
 	}
@@ -149,7 +150,7 @@ func TestHeaderWithUnknownSums(t *testing.T) {
 	scheme := forgedScheme
 	scheme.Strong = "md5"
 	var file bytes.Buffer
-	e := newEncoder(&file, &Info{Scheme: scheme})
+	e := newEncoder(&file, &Info{Scheme: scheme}, segment.Input{})
 	e.begin()
 	e.end()
 	if _, err := Read(t.Context(), &file); !errors.Is(err, format.ErrTooNew) {

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 
 	"rd/format"
+	"rd/format/container"
 	"rd/format/sums"
 	"rd/format/tree"
 	"rd/sigfile/index"
@@ -34,13 +35,18 @@ type Info struct {
 	Format format.Format
 	sums.Scheme
 	Old     File
-	Blocks  int64 // that have sums: in rd's format, zero blocks have none
+	Blocks  int64 // that have sums, inside streams too: in rd's format, zero blocks have none
 	Members int64 // stretches cut into blocks from their own start
 	// Mode is the permission bits of the old file or folder itself, 0 if unknown.
 	Mode fs.FileMode
 	// FarVersion is the newest format version that the machine with the old version
 	// can apply. A delta uses nothing newer.
 	FarVersion int
+	// Opaque says that gzip and zip are taken as they are, in both versions. That is
+	// always so in rdiff's format, and for a far version of 1.
+	Opaque bool
+	// Opened counts the deflate streams whose content is signed in place of their bytes.
+	Opened container.Census
 }
 
 // A Signature is a signature in memory. It may serve many deltas at once.

@@ -30,6 +30,15 @@ func defaultBlockSize(size int64, hasMembers bool) int {
 	return blockSize
 }
 
+// guessPlainSize returns what a gzip file of the given size, -1 if unknown, is likely to hold.
+func guessPlainSize(size int64) int64 {
+	const usualRatio = 3
+	if size < 0 {
+		return size
+	}
+	return usualRatio * size
+}
+
 // isLargeEnough reports whether blockSize reaches a fixed share of size's square root.
 func isLargeEnough(blockSize int, size int64) bool {
 	const divisor = 28

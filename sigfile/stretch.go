@@ -1,19 +1,19 @@
 package sigfile
 
-// A signature holds a record for each block that is not zero: the weak sum, and
-// then the start of the strong one. In rd's format, a layout of stretches says
-// where those blocks lie.
+// A signature holds a record for each block: the weak sum, and then the start of the
+// strong one. In rd's format a *blank* block, which is zeros or lies in a deflate
+// stream, has none, and a layout of stretches says where the others lie.
 
-// A stretch is consecutive blocks of one member, all zero or none.
+// A stretch is consecutive blocks of one member, all blank or none.
 type stretch struct {
 	size       int64
-	zero       bool
+	blank      bool
 	endsMember bool
 }
 
 // A stretch is written as its number of full blocks above these flags.
 const (
-	zeroFlag        = 1 << 0
+	blankFlag       = 1 << 0
 	endsMemberFlag  = 1 << 1
 	stretchFlagBits = 2
 )
@@ -24,7 +24,7 @@ func appendStretch(list []stretch, s stretch) []stretch {
 		return append(list, s)
 	}
 	last := &list[len(list)-1]
-	if last.endsMember || last.zero != s.zero {
+	if last.endsMember || last.blank != s.blank {
 		return append(list, s)
 	}
 	last.size += s.size

@@ -15,33 +15,33 @@ type summer struct {
 	isRD   bool // rd's format leaves out zero blocks, and keeps more of a lone block's sum
 
 	// The result.
-	stretches []stretch
-	records   []byte
-	blocks    int64
+	stretches    []stretch
+	records      []byte
+	weak         []uint32 // of each block that has a record
+	memberBlocks []int    // how many of those are in each member
 
 	hasher   sums.Hasher
 	batch    [][]byte // blocks that wait for their sums
 	sumSizes []int    // how much of each one's strong sum to keep
 }
 
-// reset readies s for another segment, keeping its buffers.
-func (s *summer) reset(scheme sums.Scheme, f format.Format) {
-	s.scheme = scheme
-	s.isRD = f == format.RD
+// sumSegment sums the blocks that start in seg, but for those that lie in streams.
+// It reuses the buffers of the last result.
+func (s *summer) sumSegment(info *Info, seg *segment.Segment, packed segment.Spans) {
+	s.scheme = info.Scheme
+	s.isRD = info.Format == format.RD
 	s.stretches = s.stretches[:0]
 	s.records = s.records[:0]
-	s.blocks = 0
-}
-
-func (s *summer) sumSegment(seg *segment.Segment) {
+	s.weak = s.weak[:0]
+	s.memberBlocks = s.memberBlocks[:0]
 	for _, member := range seg.Members {
-		s.sumMember(seg, member)
+		s.memberBlocks = append(s.memberBlocks, s.sumMember(seg, member, packed))
 	}
 	s.sumBatch()
 }
 
-// sumMember takes those of a member's blocks that start in seg.
-func (s *summer) sumMember(seg *segment.Segment, member segment.Member) {
+// sumMember takes those of a member's blocks that start in seg, and returns how many have records.
+func (s *summer) sumMember(seg *segment.Segment, member segment.Member, packed segment.Spans) (blocks int) {
 	blockSize := int64(s.scheme.BlockSize)
 	sumSize := s.scheme.SumSize
 	if s.isRD && member.End-member.Start <= blockSize {
@@ -55,16 +55,20 @@ func (s *summer) sumMember(seg *segment.Segment, member segment.Member) {
 	for at := start; at < end; at += blockSize {
 		left := member.End - at
 		block := seg.Bytes(at, int(min(blockSize, left)))
-		zero := s.isRD && block[0] == 0 && sums.IsZero(block)
+		isZero := s.isRD && block[0] == 0 && sums.IsZero(block)
+		isPacked := len(packed) > 0 && packed.SizeWithin(at, at+int64(len(block))) == int64(len(block))
+		blank := isZero || isPacked
 		s.stretches = appendStretch(s.stretches, stretch{
 			size:       int64(len(block)),
-			zero:       zero,
+			blank:      blank,
 			endsMember: left <= blockSize,
 		})
-		if !zero {
+		if !blank {
 			s.addToBatch(block, sumSize)
+			blocks++
 		}
 	}
+	return blocks
 }
 
 func (s *summer) addToBatch(block []byte, sumSize int) {
@@ -79,9 +83,10 @@ func (s *summer) addToBatch(block []byte, sumSize int) {
 func (s *summer) sumBatch() {
 	strong := s.hasher.Sum(s.scheme.Strong, s.batch)
 	for i, block := range s.batch {
-		s.records = s.scheme.AppendRecord(s.records, s.scheme.WeakSum(block), &strong[i], s.sumSizes[i])
+		weak := s.scheme.WeakSum(block)
+		s.weak = append(s.weak, weak)
+		s.records = s.scheme.AppendRecord(s.records, weak, &strong[i], s.sumSizes[i])
 	}
-	s.blocks += int64(len(s.batch))
 	s.batch = s.batch[:0]
 	s.sumSizes = s.sumSizes[:0]
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"rd/format"
+	"rd/format/container"
 	"rd/format/segment"
 )
 
@@ -22,7 +23,8 @@ func Write(ctx context.Context, dst io.Writer, old io.Reader, opts *Options) (*I
 	if err != nil {
 		return nil, err
 	}
-	out := newEncoder(dst, info)
+	out := newEncoder(dst, info, in)
+	defer out.release()
 	if err := out.begin(); err != nil {
 		return nil, err
 	}
@@ -47,12 +49,19 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 	if info.FarVersion < format.Version {
 		return in, nil, format.Errorf(format.ErrLimit, "there is no format version %d", info.FarVersion)
 	}
+	info.Opaque = opts.Opaque || info.Format != format.RD || info.FarVersion == format.Version
+	var head []byte
 	if info.Format == format.RD && opts.Folder == nil {
-		if err := in.DetectTar(); err != nil {
+		if head, err = in.Peek(); err != nil {
 			return in, nil, err
 		}
 	}
-	info.Scheme, err = opts.scheme(in.Size, in.IsTar)
+	in.IsTar = container.IsTar(head)
+	size := in.Size
+	if !info.Opaque && container.IsGzip(head) {
+		size = guessPlainSize(size)
+	}
+	info.Scheme, err = opts.scheme(size, in.IsTar)
 	if err != nil {
 		return in, nil, err
 	}
@@ -63,18 +72,8 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 
 // writeBlocks sums the whole input into out, and notes in info what it found.
 func writeBlocks(ctx context.Context, out encoder, in segment.Input, info *Info, threads int) error {
-	sum := func(seg *segment.Segment, s *summer) {
-		s.reset(info.Scheme, info.Format)
-		s.sumSegment(seg)
-	}
-	write := func(_ *segment.Segment, s *summer) error {
-		info.Blocks += s.blocks
-		if info.Blocks > format.MaxBlocks {
-			return format.Errorf(format.ErrLimit, "has more than %d blocks: use a larger block size", format.MaxBlocks)
-		}
-		return out.add(s.stretches, s.records)
-	}
-	size, digest, err := segment.Process(ctx, threads, in, sum, write)
+	sum := func(seg *segment.Segment, s *summer) { s.sumSegment(info, seg, nil) }
+	size, digest, err := segment.Process(ctx, threads, in, sum, out.add)
 	if err != nil {
 		return err
 	}

@@ -15,7 +15,8 @@ func (c *command) delta(ctx context.Context, names []string) error {
 	}
 	sig, newVersion, delta := c.names[0], c.names[1], c.names[2]
 	if c.nextSignature == "" && c.signing != (sigfile.Options{}) && !c.asRdiff {
-		return usagef("-b, -S, -H and -R are chosen when the signature is made; here they apply only to --next-signature")
+		return usagef("-b, -S, -H, -R and --opaque are chosen when the signature is made; " +
+			"here they apply only to --next-signature")
 	}
 	result, err := create.Delta(ctx, sig, newVersion, delta, c.createOptions("comparing"))
 	if err != nil {
@@ -41,8 +42,8 @@ func (c *command) reportDelta(result *create.DeltaResult, name string) error {
 	if result.New.Folder != nil {
 		summary += ", " + describeChanges(result.Changes)
 	}
-	if matchedPoorly(result) {
-		summary += "; almost nothing matched, and compressed or encrypted input is the usual cause"
+	if hint := explainPoorMatch(result); hint != "" {
+		summary += "; " + hint
 	}
 	c.noteMassDeletion(result.Info, result.Changes)
 	if c.wantsSummary() && result.Format == format.RD && result.Signature.FarVersion < format.LatestVersion {
@@ -51,18 +52,32 @@ func (c *command) reportDelta(result *create.DeltaResult, name string) error {
 	return c.report(stats, summary)
 }
 
-func matchedPoorly(result *create.DeltaResult) bool {
+// explainPoorMatch returns "" unless the delta is large for a reason that the user can mend.
+func explainPoorMatch(result *create.DeltaResult) string {
 	const fewBlocks = 8 // below that, that nothing matched is no surprise
 	isLarge := result.Signature.Blocks > fewBlocks && result.Literal > fewBlocks*int64(result.BlockSize)
-	return isLarge && result.Copied < result.Literal/50
+	switch {
+	case !isLarge || result.Copied > result.Literal:
+		return ""
+	case result.PackedWith == "gzip" && result.Signature.Opaque:
+		return "little matched, since this signature does not look inside gzip: " +
+			"make it with a current rd, in rd's format and without --opaque"
+	case result.PackedWith != "" && result.PackedWith != "gzip":
+		return fmt.Sprintf("little matched, since rd does not look inside %s: "+
+			"give it both versions unpacked, or packed with gzip", result.PackedWith)
+	case result.Copied < result.Literal/50:
+		return "almost nothing matched, and compressed or encrypted input is the usual cause"
+	}
+	return ""
 }
 
 // describeOlderRd says what a newer rd on the far machine would allow.
 func describeOlderRd(result *create.DeltaResult) string {
-	gains := "keep the modes that were set there"
+	gains := "look inside gzip and zip"
 	if result.New.Folder != nil {
-		gains += ", let files change that are excluded here, and notice a skipped update that only deletes"
+		gains += ", let files change that are excluded here, notice a skipped update that only deletes,"
 	}
+	gains += " and keep the modes that were set there"
 	return fmt.Sprintf("the delta is in format version %d, since %s does not come from a newer rd. One there would %s.",
 		result.Signature.FarVersion, result.SignatureName, gains)
 }

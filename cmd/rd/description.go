@@ -25,6 +25,8 @@ type description struct {
 	SumSize   int         `json:"sum_size,omitzero"`
 	Blocks    *int64      `json:"blocks,omitzero"`
 	Members   int64       `json:"members,omitzero"`
+	Opaque    bool        `json:"opaque,omitzero"`
+	Opened    *openedInfo `json:"opened,omitzero"`
 	Excludes  []string    `json:"excludes,omitzero"`
 
 	Old *versionInfo `json:"old,omitzero"`
@@ -43,6 +45,12 @@ type parityInfo struct {
 	RepairedBytes int64   `json:"repaired_bytes"`
 }
 
+type openedInfo struct {
+	GzipMembers int64 `json:"gzip_members"`
+	ZipEntries  int64 `json:"zip_entries"`
+	PlainSize   int64 `json:"unpacked_bytes"`
+}
+
 type versionInfo struct {
 	Name     string `json:"name,omitzero"`
 	Size     int64  `json:"size"`
@@ -54,14 +62,15 @@ type versionInfo struct {
 }
 
 type deltaInfo struct {
-	CopiedBytes  int64        `json:"copied_bytes"`
-	LiteralBytes int64        `json:"literal_bytes"`
-	ZeroBytes    int64        `json:"zero_bytes"`
-	Reused       float64      `json:"reused"`
-	SpaceNeeded  int64        `json:"space_needed"`
-	SpaceInPlace int64        `json:"space_needed_in_place"`
-	Map          string       `json:"map"`
-	Changes      *changesInfo `json:"changes,omitzero"`
+	CopiedBytes   int64        `json:"copied_bytes"`
+	LiteralBytes  int64        `json:"literal_bytes"`
+	ZeroBytes     int64        `json:"zero_bytes"`
+	RepackedBytes int64        `json:"repacked_bytes,omitzero"`
+	Reused        float64      `json:"reused"`
+	SpaceNeeded   int64        `json:"space_needed"`
+	SpaceInPlace  int64        `json:"space_needed_in_place"`
+	Map           string       `json:"map"`
+	Changes       *changesInfo `json:"changes,omitzero"`
 }
 
 type changesInfo struct {

@@ -99,6 +99,10 @@ func (d *description) readSignature(ctx context.Context, file *carrier.Reader) e
 	d.setSigned(sig.Format, sig.Scheme, sig.Old)
 	d.Blocks = &sig.Blocks
 	d.Members = sig.Members
+	d.Opaque = sig.Opaque
+	if opened := openedInfo(sig.Opened); sig.Opened.Streams() > 0 {
+		d.Opened = &opened
+	}
 	return nil
 }
 
@@ -118,13 +122,14 @@ func (d *description) readDelta(ctx context.Context, file *carrier.Reader, listC
 		return err
 	}
 	d.deltaInfo = &deltaInfo{
-		CopiedBytes:  delta.Copied,
-		LiteralBytes: delta.Literal,
-		ZeroBytes:    delta.Zeros,
-		Reused:       reused(delta.Info),
-		SpaceNeeded:  delta.Allocated,
-		SpaceInPlace: min(delta.Rewritten, delta.Allocated),
-		Map:          drawMap(report),
+		CopiedBytes:   delta.Copied,
+		LiteralBytes:  delta.Literal,
+		ZeroBytes:     delta.Zeros,
+		RepackedBytes: delta.Repacked,
+		Reused:        reused(delta.Info),
+		SpaceNeeded:   delta.Allocated,
+		SpaceInPlace:  min(delta.Rewritten, delta.Allocated),
+		Map:           drawMap(report),
 	}
 	if delta.New.Folder != nil {
 		d.Changes = countChanges(report.Changes, listChanges)

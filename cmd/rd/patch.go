@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
+	"runtime/debug"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
@@ -17,6 +19,7 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	if err := c.takeNames(names, arity{first: "the old file", inputs: 2, most: 3}); err != nil {
 		return err
 	}
+	collectEarly()
 	if c.console.canAsk() {
 		c.files.AskForPart = c.askForPart
 	}
@@ -37,6 +40,15 @@ func (c *command) patch(ctx context.Context, names []string) error {
 		return err
 	}
 	return c.reportPatch(result)
+}
+
+// collectEarly keeps the heap close to what is in use, since far machines tend to be
+// small. That costs little time: most of it is buffers, which the collector need not scan.
+func collectEarly() {
+	const percent = 20
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 func (c *command) updateOptions(output string) *update.Options {

@@ -18,7 +18,7 @@ import (
 type Options struct {
 	// Format is that of the outputs. By default a signature has rd's, and a delta its signature's.
 	Format format.Format
-	// Signing chooses the sums and the block size. Its other fields are ignored.
+	// Signing chooses the sums, the block size and Opaque. Its other fields are ignored.
 	Signing sigfile.Options
 	// Compress is the compression of a delta.
 	Compress codec.Method

@@ -52,6 +52,7 @@ func (m *deltaMaker) nextSigningOptions() *sigfile.Options {
 	signed := m.signature.Old.Folder
 	opts := m.version.signingOptions()
 	opts.FarVersion = min(m.signature.FarVersion, format.LatestVersion)
+	opts.Opaque = opts.Opaque || m.signature.Opaque
 	opts.ModesInvented = m.version.modesInvented && m.signature.Old.ModesInvented
 	if opts.Folder == nil || opts.FarVersion == format.Version || showsInListing(signed, opts.Folder) {
 		return opts

@@ -58,7 +58,7 @@ func (s *scanner) visit(entry string, info fs.FileInfo) tree.Choice {
 	}
 	isMountPoint := (info.IsDir() || f.mayGetMetadata(entry, info)) && f.dir.IsMountPoint(entry, info)
 	var guard disk.Guard
-	if !f.in.opts.InPlace && (info.IsDir() || info.Mode().IsRegular()) {
+	if isCopied := !f.in.opts.InPlace && f.in.opts.Output != ""; isCopied && (info.IsDir() || info.Mode().IsRegular()) {
 		guard = f.dir.Guard(entry, info)
 	}
 	var unreadable error

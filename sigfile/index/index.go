@@ -1,8 +1,10 @@
 // Package index holds a signature's blocks in memory and answers the matcher's
 // questions about them: which block lies here, and which has these sums.
 //
-// Zero blocks are not held. They are the gaps between pieces, so memory follows
-// the size of the signature and not the size that it claims to describe.
+// Zero blocks are not held, nor are those that lie in a deflate stream. They are the
+// gaps between pieces, so memory follows the size of the signature and not the size
+// that it claims to describe. What the streams hold follows the old version itself,
+// at the addresses of [container.Stream].
 package index
 
 import (
@@ -36,6 +38,8 @@ type Index struct {
 	isolated Singles
 	all      Singles
 	sortAll  sync.Once
+
+	inside inside
 }
 
 // A piece is a stretch of one member with no zero block in it.
@@ -134,7 +138,7 @@ func (x *Index) extend(size int64) error {
 // EndMember ends the current member.
 func (x *Index) EndMember() { x.bounds = append(grow(x.bounds, 1), x.size) }
 
-// Size returns the length of all that was added.
+// Size returns the length of all that was added, at all depths.
 func (x *Index) Size() int64 { return x.size }
 
 // Blocks returns the number of blocks that have sums.
@@ -151,9 +155,10 @@ func (x *Index) Member(n int) (start, size int64) {
 	return x.bounds[n], x.bounds[n+1] - x.bounds[n]
 }
 
-// MemberAt returns the member that starts at offset.
+// MemberAt returns the member of the old version itself that starts at offset.
 func (x *Index) MemberAt(offset int64) (n int, ok bool) {
-	return slices.BinarySearch(x.bounds[:x.Members()], offset)
+	n, ok = slices.BinarySearch(x.bounds[:x.Members()], offset)
+	return n, ok && offset < x.OuterSize()
 }
 
 // A Cursor speeds up calls of [Index.From] at nearby offsets.
@@ -219,18 +224,20 @@ func (x *Index) Confirms(b Block, sum *sums.Sum) bool {
 
 func (x *Index) strongOf(n int) []byte { return x.strong[n*x.strongSize:][:x.strongSize] }
 
-// Zeros returns the longest stretch of zero blocks.
+// Zeros returns the longest stretch of zero blocks in the old version itself.
 func (x *Index) Zeros() (offset, size int64) {
 	var gapStart int64
-	for _, p := range x.pieces {
-		if gap := p.offset - gapStart; gap > size {
+	consider := func(gapEnd int64) {
+		gapEnd = min(gapEnd, x.OuterSize())
+		if gapEnd-gapStart > size && x.packedSize(gapStart, gapEnd) == 0 {
 			offset = gapStart
-			size = gap
+			size = gapEnd - gapStart
 		}
+	}
+	for _, p := range x.pieces {
+		consider(p.offset)
 		gapStart = p.end()
 	}
-	if gap := x.size - gapStart; gap > size {
-		return gapStart, gap
-	}
+	consider(x.size)
 	return offset, size
 }

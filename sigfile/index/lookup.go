@@ -39,7 +39,11 @@ func (x *Index) insertOpenings() {
 	for _, p := range x.pieces {
 		first := int(p.firstBlock)
 		end := first + int(p.size/int64(x.BlockSize)) // of the full blocks
+		meetsStream := x.packedSize(p.offset, p.end()) > 0
 		for n := first; n+x.Width <= end; n++ {
+			if meetsStream && x.isPacked(&p, n-first) {
+				continue
+			}
 			if x.Width > 1 && x.areAlike(n, n+1) {
 				fills.add(x, n)
 				continue

@@ -1,11 +1,9 @@
 package index
 
 import (
-	"io"
 	"iter"
 	"sort"
 
-	"rd/format"
 	"rd/format/sums"
 )
 
@@ -61,49 +59,12 @@ func (x *Index) piecesOf(member int) iter.Seq[*piece] {
 	}
 }
 
-// NonzeroSize returns how much of a member lies outside zero blocks.
+// NonzeroSize returns how much of a member is not known to be zero blocks.
 func (x *Index) NonzeroSize(member int) (size int64) {
+	gapStart := x.bounds[member]
 	for p := range x.piecesOf(member) {
-		size += p.size
+		size += x.packedSize(gapStart, p.offset) + p.size
+		gapStart = p.end()
 	}
-	return size
-}
-
-// A fingerprint folds the weak sums of a member's blocks, the zero ones left
-// out. It costs a signature nothing, since the sums are there already.
-type fingerprint uint32
-
-func (f *fingerprint) add(weak uint32) {
-	const goldenRatio = 0x9e3779b1 // an odd multiplier that spreads bits well
-	folded := *f ^ (*f >> 15)
-	*f = (folded + fingerprint(weak)) * goldenRatio
-}
-
-func (f fingerprint) short() uint16 { return uint16(f >> 16) }
-
-// Fingerprint returns what the function [Fingerprint] would for a member's content.
-func (x *Index) Fingerprint(member int) uint16 {
-	var f fingerprint
-	for p := range x.piecesOf(member) {
-		blocks := (p.size-1)/int64(x.BlockSize) + 1
-		for _, weak := range x.weak[p.firstBlock:][:blocks] {
-			f.add(weak)
-		}
-	}
-	return f.short()
-}
-
-// Fingerprint returns the fingerprint of r's content.
-func Fingerprint(scheme sums.Scheme, r io.Reader) (uint16, error) {
-	var f fingerprint
-	block := make([]byte, scheme.BlockSize)
-	for {
-		n, err := format.ReadFull(r, block)
-		if !sums.IsZero(block[:n]) {
-			f.add(scheme.WeakSum(block[:n]))
-		}
-		if err != nil || n < len(block) {
-			return f.short(), err
-		}
-	}
+	return size + x.packedSize(gapStart, x.bounds[member+1])
 }

@@ -9,6 +9,8 @@
 package match
 
 import (
+	"sync"
+
 	"rd/deltafile/internal/op"
 	"rd/format/segment"
 	"rd/sigfile/index"
@@ -31,6 +33,9 @@ type Source struct {
 	stitcher stitcher
 	vetter   vetter
 	misses   misses
+
+	mu    sync.Mutex
+	alone Counters // of its matchers
 }
 
 // misses counts the offsets that passed the first level of the search in vain.
@@ -54,14 +59,25 @@ func (s *Source) NewFinder() op.Finder {
 	return f
 }
 
-// Matches returns the number of blocks found so far.
-func (s *Source) Matches() int64 { return s.stitcher.blocks + s.vetter.loneBlocks }
+// Counters describe a search in the terms of the rsync report.
+type Counters struct {
+	Matches     int64 // blocks found
+	TagHits     int64 // offsets that passed the first level of the search
+	FalseAlarms int64 // offsets where the weak sum agreed and the strong one did not
+}
 
-// TagHits returns how many offsets have passed the first level of the search.
-func (s *Source) TagHits() int64 { return s.Matches() + s.misses.weak + s.misses.strong }
+func (c *Counters) add(blocks int64, m misses) {
+	c.Matches += blocks
+	c.TagHits += blocks + m.weak + m.strong
+	c.FalseAlarms += m.strong
+}
 
-// FalseAlarms returns at how many offsets the weak sum agreed and the strong one did not.
-func (s *Source) FalseAlarms() int64 { return s.misses.strong }
+// Counters returns those of the source and its matchers, once all are done.
+func (s *Source) Counters() Counters {
+	c := s.alone
+	c.add(s.stitcher.blocks+s.vetter.loneBlocks, s.misses)
+	return c
+}
 
 // A finder takes a segment through its own guesser and the source's stitcher.
 type finder struct {

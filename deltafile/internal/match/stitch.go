@@ -88,7 +88,7 @@ func (s *stitcher) matchEnd() {
 	if s.opts.OpenEnded {
 		s.takeShortLastBlock()
 	} else {
-		s.shift = s.old.Size() - s.seg.DataEnd()
+		s.shift = s.old.OuterSize() - s.seg.DataEnd()
 		s.lookBack(s.seg.DataEnd())
 	}
 	// One more segment may follow, made of the bytes that this one looks ahead to.

@@ -7,9 +7,12 @@ import "iter"
 // An Op is one instruction: it makes the next Size bytes of the new file. It is
 // never empty, and never crosses from one segment into the next.
 type Op struct {
-	From int64 // in the old file, for a copy
-	Size int32
-	Kind Kind
+	// From is the old version's address that a copy starts at, or how many of its
+	// piece's packed bytes a repacking passes over.
+	From  int64
+	Piece *Piece // for a repacking
+	Size  int32
+	Kind  Kind
 }
 
 // Kind says where an instruction's bytes come from. rd's format fixes the values.
@@ -18,9 +21,23 @@ type Kind uint8
 // The kinds of instruction.
 const (
 	Literal Kind = iota // from the delta
-	Copy                // from the old file
+	Copy                // from the old file, or from inside its streams
 	Zeros
+	Repack // from plain bytes that are packed again
 )
+
+// MaxPieceSize is the most plain bytes that a piece may have, with its window.
+const MaxPieceSize = 2 << 20
+
+// A Piece is a stretch of a deflate stream, which needs nothing before or after it.
+type Piece struct {
+	Ops    []Op // make the window, and then the plain bytes
+	Size   int  // of both
+	Window int
+	Recipe []byte // packs the plain bytes
+
+	Plain []byte // what Ops make; only a writer has it
+}
 
 // Placed yields each of a segment's instructions with its place in the segment.
 func Placed(ops []Op) iter.Seq2[int, Op] {
@@ -33,4 +50,20 @@ func Placed(ops []Op) iter.Seq2[int, Op] {
 			at += int(o.Size)
 		}
 	}
+}
+
+// Carried returns how many of the bytes that o makes are owed to literals. For a
+// repacking that is the share which they have in its plain bytes.
+func (o Op) Carried() int64 {
+	switch o.Kind {
+	case Literal:
+		return int64(o.Size)
+	case Repack:
+		var carried int64
+		for _, inner := range o.Piece.Ops {
+			carried += inner.Carried()
+		}
+		return carried * int64(o.Size) / int64(max(o.Piece.Size, 1))
+	}
+	return 0
 }

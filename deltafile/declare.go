@@ -1,0 +1,77 @@
+package deltafile
+
+import (
+	"cmp"
+	"slices"
+
+	"rd/format"
+	"rd/format/container"
+)
+
+// A chunk declares the old version's streams that it copies from, so that a reader
+// need not look for them.
+
+// appendSources adds the streams that the bytes from start to end come out of.
+func appendSources(sources, all container.Streams, start, end int64) container.Streams {
+	for _, s := range all.Unpacking(start, end) {
+		if len(sources) == 0 || sources[len(sources)-1] != s {
+			sources = append(appendSources(sources, all, s.Address, s.End()), s)
+		}
+	}
+	return sources
+}
+
+// declare returns the rows that declare sources, which it sorts.
+func declare(sources container.Streams) format.Fields {
+	slices.SortFunc(sources, func(a, b container.Stream) int { return cmp.Compare(a.Address, b.Address) })
+	var rows format.Fields
+	var previous container.Stream
+	for _, s := range slices.Compact(sources) {
+		rows.Uint(s.Address - previous.End())
+		rows.Uint(s.Size)
+		rows.Uint(s.PlainAddress - previous.PlainEnd())
+		rows.Uint(s.PlainSize)
+		previous = s
+	}
+	return rows
+}
+
+var errDeclarations = format.Damagedf("it declares a stream outside the old file")
+
+// parseDeclarations reads what [declare] wrote, for an old version of the given size.
+func parseDeclarations(rows *format.Parser, oldSize int64) (container.Streams, error) {
+	var streams container.Streams
+	var s container.Stream
+	for rows.Len() > 0 {
+		s.Address = s.End() + rows.Uint("a gap between streams", format.MaxSize)
+		s.Size = rows.Uint("a stream's size", format.MaxSize)
+		s.PlainAddress = s.PlainEnd() + rows.Uint("a gap between streams", format.MaxSize)
+		s.PlainSize = rows.Uint("a stream's size", format.MaxSize)
+		if err := rows.Err(); err != nil {
+			return nil, err
+		}
+		if s.PlainAddress < oldSize || s.PlainEnd() > format.MaxSize || !comesFromFile(s, streams, oldSize) {
+			return nil, errDeclarations
+		}
+		streams = append(streams, s)
+		if err := format.CheckLimit("the number of streams in a frame", len(streams), maxChunkOps); err != nil {
+			return nil, err
+		}
+	}
+	return streams, nil
+}
+
+// comesFromFile reports whether s lies in the old file, or in one of outer that does, and so on.
+func comesFromFile(s container.Stream, outer container.Streams, oldSize int64) bool {
+	for range container.MaxDepth {
+		if s.End() <= oldSize {
+			return true
+		}
+		around := outer.Unpacking(s.Address, s.End())
+		if len(around) != 1 || s.Address < around[0].PlainAddress || s.End() > around[0].PlainEnd() {
+			return false
+		}
+		s = around[0]
+	}
+	return false
+}

@@ -1,0 +1,134 @@
+package repack
+
+import (
+	"cmp"
+	"slices"
+
+	"rd/deltafile/internal/op"
+	"rd/format/deflate"
+	"rd/format/segment"
+)
+
+// A describer makes the pieces of one segment at a time.
+type describer struct {
+	opts     *Options
+	matcher  Matcher
+	analyzer deflate.Analyzer
+	scales   scales
+
+	parts partsByDepth
+	room  room
+}
+
+func (d *describer) describeSegment(seg *segment.Segment, ops []op.Op, parts partsByDepth) ([]op.Op, error) {
+	if len(parts[0]) == 0 {
+		return ops, nil
+	}
+	d.analyzer.Forget() // or the result would depend on which worker had which segment
+	d.parts = parts
+	d.room = segmentRoom
+	ops, err := d.repackChanged(seg, ops, 0)
+	d.parts = partsByDepth{}
+	return ops, err
+}
+
+// repackChanged returns ops with pieces for the changed parts of seg, where they are cheaper.
+func (d *describer) repackChanged(seg *segment.Segment, ops []op.Op, depth int) ([]op.Op, error) {
+	batches := map[bool][]draft{} // by whether they are novel
+	for _, g := range groupChanged(seg, ops, d.parts[depth]) {
+		if !d.room.takePlain(g.plainSize()) {
+			break
+		}
+		for _, draft := range d.match(g, depth+1).split() {
+			batches[draft.isNovel] = append(batches[draft.isNovel], draft)
+		}
+	}
+	var pieces []op.Placement
+	for _, isNovel := range []bool{false, true} {
+		more, err := d.piecesIfCheaper(seg, batches[isNovel], depth+1)
+		if err != nil {
+			return nil, err
+		}
+		pieces = append(pieces, more...)
+	}
+	slices.SortFunc(pieces, func(a, b op.Placement) int { return cmp.Compare(a.At, b.At) })
+	return op.Overlay(ops, pieces), nil
+}
+
+// match finds the plain bytes of g, which have the given depth, in the old version.
+func (d *describer) match(g group, depth int) draft {
+	plain := g.joinPlain()
+	copier := copier{opts: d.opts, matcher: d.matcher}
+	return draft{group: g, plain: plain, ops: copier.copyUnchanged(plain, d.matcher.Match(plain), d.parts[depth])}
+}
+
+// piecesIfCheaper returns the drafts as pieces of seg, or none. They are judged
+// together, since they will be compressed together.
+func (d *describer) piecesIfCheaper(seg *segment.Segment, drafts []draft, depth int) ([]op.Placement, error) {
+	var pieces []op.Placement
+	var packed []deflate.Piece
+	var replaced int64
+	for _, draft := range drafts {
+		ops, err := d.repackChanged(draft.plain, draft.ops, depth)
+		if err != nil {
+			return nil, err
+		}
+		if draft.literals() == 0 || !d.room.takeOps(ops) {
+			continue
+		}
+		piece := &op.Piece{Ops: ops, Size: draft.plain.Size, Window: draft.first().Piece.Window, Plain: draft.plain.Data}
+		pieces = append(pieces, draft.place(seg, piece))
+		packed = append(packed, draft.join(piece.Plain))
+		replaced += draft.literals()
+	}
+	if len(pieces) == 0 {
+		return nil, nil
+	}
+	budget, err := d.scales.saving(d.opts.Method, seg, pieces, replaced)
+	if err != nil || !d.addRecipes(pieces, packed, budget) {
+		return nil, err
+	}
+	return pieces, nil
+}
+
+// addRecipes reports whether every piece has got a recipe, within the budget for all.
+func (d *describer) addRecipes(pieces []op.Placement, packed []deflate.Piece, budget int) bool {
+	for i, p := range pieces {
+		recipe, err := d.analyzer.Recipe(nil, packed[i], budget)
+		if err != nil { // whatever the reason, the packed bytes will do
+			return false
+		}
+		p.Piece.Recipe = recipe
+		budget -= len(recipe)
+	}
+	return true
+}
+
+// A room is what the pieces of a segment may still have. It keeps a chunk within
+// the limits of the format, and bounds the memory at both ends.
+type room struct{ plain, literals, ops int }
+
+var segmentRoom = room{plain: 64 << 20, literals: 4 << 20, ops: 1 << 18}
+
+func (r *room) takePlain(size int) bool {
+	if size > r.plain {
+		return false
+	}
+	r.plain -= size
+	return true
+}
+
+func (r *room) takeOps(ops []op.Op) bool {
+	literals := 0
+	for _, o := range ops {
+		if o.Kind == op.Literal {
+			literals += int(o.Size)
+		}
+	}
+	if literals > r.literals || len(ops) >= r.ops {
+		return false
+	}
+	r.literals -= literals
+	r.ops -= len(ops) + 1
+	return true
+}

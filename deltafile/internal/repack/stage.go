@@ -1,0 +1,139 @@
+// Package repack improves the instructions for the deflate streams of a new version.
+// Parts that the old version has too are copied. The others are described by their
+// plain bytes and a recipe, if that takes fewer bytes than they do.
+//
+// Streams can only be unpacked in order, so that is done as the segments come. All
+// else is done for many segments at once, a segment behind: the last part that
+// starts in a segment ends in the next.
+package repack
+
+import (
+	"context"
+	"sync/atomic"
+
+	"rd/deltafile/internal/op"
+	"rd/format/codec"
+	"rd/format/container"
+	"rd/format/pipeline"
+	"rd/format/segment"
+)
+
+// An Old version is known by the parts of its streams.
+type Old interface {
+	// FindPart returns the address of a part with p's packed bytes, a likely one if it can.
+	FindPart(p *container.Part, likely ...int64) (address int64, ok bool)
+}
+
+// A Matcher finds the instructions for plain bytes, on one goroutine at a time.
+type Matcher interface {
+	// Match returns instructions that cover seg, which has no neighbours.
+	Match(seg *segment.Segment) []op.Op
+	// Around returns where, next to an offset, seg has old blocks at the given shift.
+	Around(seg *segment.Segment, offset, shift int64) segment.Spans
+}
+
+// Options say how a [Stage] works.
+type Options struct {
+	Old        Old
+	NewMatcher func() Matcher
+	// Forbidden are the old addresses that no instruction may copy from.
+	Forbidden segment.Spans
+	// CopyOnly is for a format that has no instruction to repack.
+	CopyOnly bool
+	// Method is how literals will be compressed.
+	Method  codec.Method
+	Threads int
+	// Emit takes the better instructions, for each segment in order.
+	Emit func(*segment.Segment, []op.Op) error
+}
+
+// A Stage passes segments on with better instructions. Its last call is of [Stage.Wait].
+type Stage struct {
+	opts       Options
+	scanner    *container.Scanner
+	backlog    backlog
+	copier     copier
+	describers []describer // one for each worker
+
+	jobs     *pipeline.Stage[job]
+	held     *job // waits for the next segment to be scanned
+	inFlight atomic.Int32
+}
+
+// A job is a segment that has to wait, with a copy of its bytes.
+type job struct {
+	seg   segment.Segment
+	ops   []op.Op
+	parts partsByDepth
+}
+
+// Start returns a stage for the segments of in.
+func Start(ctx context.Context, in segment.Input, opts Options) *Stage {
+	s := &Stage{opts: opts}
+	s.scanner = in.NewScanner(s.backlog.add)
+	s.copier = copier{opts: &s.opts, matcher: opts.NewMatcher()}
+	s.describers = make([]describer, pipeline.Threads(opts.Threads))
+	for i := range s.describers {
+		s.describers[i].opts = &s.opts
+		s.describers[i].matcher = opts.NewMatcher()
+	}
+	s.jobs = pipeline.Start(ctx, opts.Threads, 2, s.describe, s.emit)
+	return s
+}
+
+// Add takes the next segment, and instructions that cover it. It keeps neither.
+func (s *Stage) Add(seg *segment.Segment, ops []op.Op) error {
+	seg.ShowTo(s.scanner)
+	s.submitHeld()
+	mayHaveParts := s.scanner.IsWalking() || len(s.backlog.parts[0]) > 0
+	if !mayHaveParts && s.inFlight.Load() == 0 {
+		return s.opts.Emit(seg, s.copier.copyUnchanged(seg, ops, nil))
+	}
+	j, err := s.jobs.Next()
+	if err != nil {
+		return err
+	}
+	j.seg.CopyFrom(seg)
+	j.ops = append(j.ops[:0], ops...)
+	s.held = j
+	return nil
+}
+
+func (s *Stage) submitHeld() {
+	j := s.held
+	if j == nil {
+		return
+	}
+	s.held = nil
+	j.parts = s.backlog.take(j.seg.End())
+	j.ops = s.copier.copyUnchanged(&j.seg, j.ops, j.parts[0])
+	s.inFlight.Add(1)
+	s.jobs.Submit(j)
+}
+
+func (s *Stage) describe(j *job, worker int) (err error) {
+	if !s.opts.CopyOnly {
+		j.ops, err = s.describers[worker].describeSegment(&j.seg, j.ops, j.parts)
+	}
+	j.parts = partsByDepth{}
+	return err
+}
+
+func (s *Stage) emit(j *job) error {
+	if err := s.opts.Emit(&j.seg, j.ops); err != nil {
+		return err
+	}
+	clear(j.ops) // lets go of the pieces
+	s.inFlight.Add(-1)
+	return nil
+}
+
+// Wait waits for every segment to be passed on. It returns the stage's error, or
+// else err, the reason why the caller stopped adding.
+func (s *Stage) Wait(err error) error {
+	if err == nil {
+		s.submitHeld()
+	}
+	s.scanner.Close()
+	return s.jobs.Wait(err)
+}
