@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"slices"
-	"strings"
 	"syscall"
 
 	"rd/deltafile/disk"
@@ -33,32 +31,6 @@ func (c *command) advise(err error) string {
 		return "Check its permissions, or run rd as its owner or as root."
 	}
 	return generalAdvice(err)
-}
-
-// adviseOnWrongKind gives the command that was probably meant.
-func (c *command) adviseOnWrongKind(err error) string {
-	want, given, other := format.Signature, c.names[0], c.names[1]
-	if c.verb == "patch" {
-		want, given, other = format.Delta, c.names[1], c.names[0]
-	}
-	if kind := carrier.KindOf(other); kind == want || kind == format.Part {
-		swapped := slices.Concat([]string{c.names[1], c.names[0]}, c.names[2:])
-		line := strings.TrimSuffix(strings.Join(swapped, " "), " -")
-		return fmt.Sprintf("The arguments look swapped. Try: rd %s %s", c.verb, line)
-	}
-	var found format.Kind
-	if wrong, ok := errors.AsType[*format.KindError](err); ok {
-		found = wrong.Found
-	}
-	switch {
-	case found == format.Signature:
-		return fmt.Sprintf("Make a delta from it where the new version is: rd delta %s NEW DELTA", given)
-	case found == format.Delta:
-		return fmt.Sprintf("Apply it where the old version is: rd patch OLD %s NEW", given)
-	case want == format.Signature:
-		return "Make a signature first: rd signature OLD SIG, then rd delta SIG NEW DELTA"
-	}
-	return "The order is: rd patch OLD DELTA NEW"
 }
 
 // generalAdvice is that which does not depend on the command line.
