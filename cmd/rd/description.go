@@ -32,6 +32,8 @@ type description struct {
 	Old *versionInfo `json:"old,omitzero"`
 	New *versionInfo `json:"new,omitzero"`
 	*deltaInfo
+
+	isFlawed bool // perhaps only in the label of a part, where there is nothing to repair
 }
 
 type partsInfo struct {

@@ -13,6 +13,7 @@ import (
 	"rd/format/carrier"
 	"rd/format/parts"
 	"rd/format/sums"
+	"rd/format/tree"
 	"rd/sigfile"
 )
 
@@ -66,9 +67,7 @@ func (c *command) inspect(ctx context.Context, d *description) error {
 	if err != nil {
 		return file.Blame(err)
 	}
-	if flaw := file.Flaw(); flaw != nil && file.Parts != nil {
-		c.note(describeError(flaw) + "; its parity makes up for that")
-	}
+	d.isFlawed = file.Flaw() != nil
 	return nil
 }
 
@@ -145,8 +144,19 @@ func (d *description) setSigned(f format.Format, scheme sums.Scheme, old sigfile
 	d.SumSize = scheme.SumSize
 	d.Old = describeVersion(old)
 	if old.Folder != nil {
-		d.Excludes = old.Folder.Excludes
+		d.Excludes = patternsIn(old.Folder.Excludes)
 	}
+}
+
+// patternsIn leaves out what only separates lists. It returns nil for no patterns.
+func patternsIn(excludes []string) []string {
+	var patterns []string
+	for _, pattern := range excludes {
+		if pattern != tree.ListSeparator {
+			patterns = append(patterns, pattern)
+		}
+	}
+	return patterns
 }
 
 func describeVersion(f sigfile.File) *versionInfo {
@@ -166,19 +176,10 @@ func describeVersion(f sigfile.File) *versionInfo {
 func isKnown(digest sums.Digest) bool { return digest != sums.Digest{} }
 
 func countChanges(changes []deltafile.Change, withList bool) *changesInfo {
-	info := &changesInfo{}
-	for _, change := range changes {
-		switch change.Kind {
-		case deltafile.Added:
-			info.Added++
-		case deltafile.Changed:
-			info.Changed++
-		case deltafile.Moved:
-			info.Moved++
-		case deltafile.Deleted:
-			info.Deleted++
-		}
-		if withList {
+	counts := deltafile.CountChanges(changes)
+	info := &changesInfo{Added: counts.Added, Changed: counts.Changed, Moved: counts.Moved, Deleted: counts.Deleted}
+	if withList {
+		for _, change := range changes {
 			info.List = append(info.List, changeInfo(change))
 		}
 	}

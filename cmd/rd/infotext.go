@@ -49,6 +49,8 @@ func (d description) verdict() string {
 	switch {
 	case d.Parity != nil && d.Parity.RepairedBytes > 0:
 		return "damaged but usable: its parity repaired " + humanSize(d.Parity.RepairedBytes)
+	case d.isFlawed:
+		return "damaged but usable: its content is whole"
 	case d.Format == format.Rdiff:
 		return "well formed; rdiff's format has no checksums, so it cannot be verified"
 	}

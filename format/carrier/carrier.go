@@ -69,7 +69,7 @@ func (o *Options) warn(file string, err error) {
 // KindOf returns what the named regular file is, or "" if neither rd nor rdiff
 // wrote it. It looks through parity and packing, but a part is a [format.Part].
 func KindOf(name string) format.Kind {
-	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
+	if !isRegular(name) {
 		return ""
 	}
 	file, err := openPlainFile(name)

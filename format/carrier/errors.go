@@ -48,6 +48,50 @@ func (e *WrongPartError) Error() string { return fmt.Sprintf("not part %d of %d"
 
 func (e *WrongPartError) Unwrap() []error { return []error{ErrMissingPart, format.ErrDamaged} }
 
+// A WrongStickError is what [Options.AskForPart] is told when it has been called
+// for a part, and the part is still not at hand.
+type WrongStickError struct {
+	Missing error      // an [AbsentPartError] or a [WrongPartError]
+	Holds   []HeldPart // what is at hand instead
+}
+
+func (e *WrongStickError) Error() string { return "wrong stick: " + e.Missing.Error() }
+
+func (e *WrongStickError) Unwrap() error { return e.Missing }
+
+// A HeldPart is a part that was found in place of another.
+type HeldPart struct {
+	Name     string // without a folder
+	Number   int    // on its label
+	OtherSet bool
+}
+
+// A NoLabelError is about a file that has a part's name, but neither its length nor a label.
+type NoLabelError struct{ Number, Count int }
+
+func (e *NoLabelError) Error() string {
+	return fmt.Sprintf("no label of part %d of %d", e.Number, e.Count)
+}
+
+func (e *NoLabelError) Unwrap() error { return format.ErrDamaged }
+
+// A PastRepairError is about the part that has most of some damage that parity cannot repair.
+type PastRepairError struct {
+	Start, End int64 // of that damage in the part's file
+	Flaw       error // what is wrong with the part, tested on its own
+}
+
+func (e *PastRepairError) Error() string {
+	return fmt.Sprintf("damaged past repair between bytes %d and %d", e.Start, e.End)
+}
+
+func (e *PastRepairError) Unwrap() error { return format.ErrDamaged }
+
+// A RepairedWarning is about a part whose flaw parity has made up for.
+type RepairedWarning struct{ Flaw error }
+
+func (w *RepairedWarning) Error() string { return "repaired: " + w.Flaw.Error() }
+
 // A LeftOverWarning is about a file that is numbered past the last part of the set.
 type LeftOverWarning struct{ Count int }
 

@@ -31,8 +31,8 @@ func Open(name string, opts *Options) (*Reader, error) {
 	if err == nil {
 		return r, nil
 	}
+	err = r.Blame(err)
 	r.Close()
-	err = format.Blame(r.Name, err)
 	if opts.LonePart && errors.Is(err, ErrMissingPart) {
 		return openLonePart(name, opts, err)
 	}
@@ -41,26 +41,20 @@ func Open(name string, opts *Options) (*Reader, error) {
 
 // openAnyPart opens a part of the set that name stands for, or returns notFound.
 func openAnyPart(name string, opts *Options, notFound error) (*watchedFile, error) {
-	base := filepath.Base(name)
-	// With the first part missing, a later one can say so.
-	candidates := []string{parts.Name(base, 1), parts.Name(base, 2), parts.Name(base, 3)}
-	if _, number := parts.SplitName(base); number > 0 {
-		candidates = []string{base, parts.Name(base, 1)}
+	base, number := parts.SplitName(filepath.Base(name))
+	dirs := searchPath(name, opts)
+	var candidates []string
+	if number > 0 {
+		candidates = inEach(dirs, parts.Name(base, number))
 	}
-	for _, candidate := range candidates {
-		for _, dir := range searchPath(name, opts) {
-			file, err := opts.open(filepath.Join(dir, candidate))
-			if !errors.Is(err, fs.ErrNotExist) {
-				return file, err
-			}
+	// With the first part missing, any other can say so.
+	for _, path := range append(candidates, partPaths(dirs, base)...) {
+		file, err := opts.open(path)
+		if !errors.Is(err, fs.ErrNotExist) {
+			return file, err
 		}
 	}
 	return nil, notFound
-}
-
-// searchPath returns the folders in which the parts beside name are looked for.
-func searchPath(name string, opts *Options) []string {
-	return append([]string{filepath.Dir(name)}, opts.PartDirs...)
 }
 
 // start finds out which layers the file has, and takes them off.
@@ -71,24 +65,30 @@ func (r *Reader) start(name string, opts *Options) error {
 	if r.size < 0 {
 		return r.unwrap(r.file)
 	}
-	r.raw = r.file
 	if name != Stdin {
 		if err := r.joinParts(opts); err != nil {
 			return err
 		}
 	}
-	// Only parity can make up for an unreadable sector, so find out first.
-	salvaged := parity.Salvage(r.raw)
-	_, hasParity, err := detectParity(io.NewSectionReader(salvaged, 0, r.size))
-	if err != nil {
-		return err
+	if r.set == nil {
+		r.raw = parity.Salvage(r.file)
 	}
-	if hasParity {
-		r.raw = salvaged
-	} else if err := r.refuseFlaws(); err != nil {
-		return err
+	// The layers are found in one pass, since going back may mean changing sticks.
+	err := r.Rewind()
+	if flaw := r.fatalFlaw(); flaw != nil {
+		return flaw
 	}
-	return r.Rewind()
+	if r.isRuinedPart(name, err) {
+		return errLabelsLost
+	}
+	return err
+}
+
+// isRuinedPart reports whether a set was named, and what stands for it is of no known kind.
+func (r *Reader) isRuinedPart(name string, failure error) bool {
+	_, isUnknown := errors.AsType[*format.KindError](failure)
+	base, number := parts.SplitName(r.Name)
+	return isUnknown && r.set == nil && number > 0 && filepath.Base(base) == filepath.Base(name)
 }
 
 // joinParts makes the reader read the whole set, if its file is a part.
@@ -103,15 +103,10 @@ func (r *Reader) joinParts(opts *Options) error {
 	r.Parts = &set.Set
 	r.raw = parts.Reader{Set: set.Set, Part: set.part}
 	r.size = set.Size
-	return set.survey()
-}
-
-// refuseFlaws makes a failure of every flaw so far, and of any in a later part.
-func (r *Reader) refuseFlaws() error {
-	if r.set != nil {
-		r.set.strict = true
+	if set.Count() > 1 { // so that no one part is blamed for all
+		r.Name, _ = parts.SplitName(r.Name)
 	}
-	return r.Flaw()
+	return set.survey()
 }
 
 // openLonePart tests one part of a set that is incomplete for the given reason.

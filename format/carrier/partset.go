@@ -5,6 +5,8 @@ import (
 	"io"
 	"io/fs"
 	"path/filepath"
+	"slices"
+	"syscall"
 
 	"rd/format"
 	"rd/format/parts"
@@ -16,52 +18,59 @@ type partSet struct {
 	parts.Set
 	opts     Options
 	base     string   // the name without folder or number
-	onlyFile string   // whatever its name, if the set has one part
+	named    string   // the file that the set was opened by
 	dirs     []string // where to look
 	complete bool     // every part was at hand at the start
-	strict   bool     // there is no parity to excuse a flaw
-	flaw     error    // the first bad label, wrong length or failed read
+
+	seen      map[int]*part // by number
+	firstFlaw error
+	reported  bool // the user has been told of the flaws
 
 	current *watchedFile
 	number  int // of current
 }
 
 // newPartSet returns the set that file belongs to, if it is a part.
-func newPartSet(file File, opts *Options) (set *partSet, isPart bool) {
+func newPartSet(file *watchedFile, opts *Options) (set *partSet, isPart bool) {
 	base, number := parts.SplitName(filepath.Base(file.Name()))
-	set = &partSet{opts: *opts, base: base, dirs: searchPath(file.Name(), opts)}
-	label, isPart := parts.ReadLabel(file, file.Size())
-	if !isPart && number == 1 {
-		label, isPart = set.borrowLabel(file)
+	set = &partSet{
+		opts:  *opts,
+		base:  base,
+		named: file.Name(),
+		dirs:  searchPath(file.Name(), opts),
+		seen:  map[int]*part{},
 	}
-	if !isPart {
-		return nil, false
+	label, isPart := parts.ReadLabel(file, file.Size())
+	if !isPart && number > 0 {
+		label, isPart = set.borrowLabel(file, number)
 	}
 	set.Set = label.Set
-	if set.Count() == 1 {
-		set.onlyFile = file.Name()
-	}
-	return set, true
+	return set, isPart
 }
 
-// borrowLabel returns the second part's label, if first can be that set's first part, ruined.
-func (s *partSet) borrowLabel(first File) (parts.Label, bool) {
-	for _, dir := range s.dirs {
-		second, err := s.opts.open(s.path(dir, 2))
-		if err != nil {
+// borrowLabel returns another part's label, if file can be of that set, and ruined.
+func (s *partSet) borrowLabel(file *watchedFile, number int) (parts.Label, bool) {
+	if _, err := NewReader(io.NewSectionReader(file, 0, file.Size())); err == nil { // it is whole
+		return parts.Label{}, false
+	}
+	for _, path := range partPaths(s.dirs, s.base) {
+		label, ok := s.opts.labelOf(path)
+		if !ok || number > label.Count() {
 			continue
 		}
-		label, ok := parts.ReadLabel(second, second.Size())
-		second.Close()
-		if ok && label.FileSize(1) == first.Size() {
+		if _, err := examine(file, parts.Label{Set: label.Set, Number: number}); err == nil {
 			return label, true
 		}
 	}
 	return parts.Label{}, false
 }
 
-func (s *partSet) path(dir string, number int) string {
-	return filepath.Join(dir, parts.Name(s.base, number))
+// pathsOf returns where a part may be. The only part of a set may have any name.
+func (s *partSet) pathsOf(number int) []string {
+	if s.Count() == 1 && number == 1 {
+		return []string{s.named}
+	}
+	return inEach(s.dirs, parts.Name(s.base, number))
 }
 
 // survey looks at every part before work starts.
@@ -76,7 +85,7 @@ func (s *partSet) survey() error {
 		_, isAbsent := errors.AsType[*AbsentPartError](err)
 		mayTurnUp := canAsk && errors.Is(err, ErrMissingPart)
 		if !isAbsent && !mayTurnUp {
-			return err
+			return s.blameOddOneOut(err)
 		}
 		missing = append(missing, parts.Name(s.base, number))
 	}
@@ -94,8 +103,8 @@ func (s *partSet) survey() error {
 }
 
 func (s *partSet) warnOfLeftOvers() {
-	for _, dir := range s.dirs {
-		if file, err := s.opts.open(s.path(dir, s.Count()+1)); err == nil {
+	for _, path := range s.pathsOf(s.Count() + 1) {
+		if file, err := s.opts.open(path); err == nil {
 			s.opts.warn(file.Name(), &LeftOverWarning{Count: s.Count()})
 			file.Close()
 		}
@@ -104,141 +113,139 @@ func (s *partSet) warnOfLeftOvers() {
 
 // part returns a part, asking for it as often as the user is willing.
 func (s *partSet) part(number int) (io.ReaderAt, error) {
-	for s.number != number {
+	for asked := false; s.number != number; asked = true {
 		err := s.find(number)
-		if err != nil && !s.askFor(err) {
+		if err != nil && !s.askFor(err, asked) {
 			return nil, err
 		}
 	}
-	if s.strict && s.flaw != nil {
-		return nil, s.flaw
-	}
-	return s.current, nil
+	return currentPart{s}, nil
 }
 
 // askFor asks for the part that could not be found, and reports whether to look again.
-func (s *partSet) askFor(failure error) bool {
+func (s *partSet) askFor(failure error, askedBefore bool) bool {
 	if s.opts.AskForPart == nil || !errors.Is(failure, ErrMissingPart) {
 		return false
+	}
+	if askedBefore {
+		failure = s.blameStick(failure)
 	}
 	dir, again := s.opts.AskForPart(failure)
 	if !again {
 		s.opts.AskForPart = nil
 		return false
 	}
-	if dir != "" {
+	if isRegular(dir) { // the part itself was typed
+		dir = filepath.Dir(dir)
+	}
+	if dir != "" && !slices.Contains(s.dirs, dir) {
 		s.dirs = append(s.dirs, dir)
 	}
 	return true
 }
 
-// find makes a part the current one, from the first folder that has it.
+// find makes a part the current one, from the first folder that has it with sound
+// ends, or else from the first that has it.
 func (s *partSet) find(number int) error {
 	s.closeCurrent()
-	var impostor error
-	for _, dir := range s.dirs {
-		path := s.path(dir, number)
-		if s.onlyFile != "" {
-			path = s.onlyFile
-		}
-		file, err := s.opts.open(path)
-		if errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
-		if err != nil {
+	var flawed []string
+	var impostors []error
+	for _, path := range s.pathsOf(number) {
+		file, found, err := s.openPart(path, number)
+		switch {
+		case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
+		case errors.Is(err, ErrMissingPart):
+			impostors = append(impostors, err)
+		case err != nil:
 			return err
-		}
-		err = s.admit(file, number)
-		if err == nil {
+		case found.flaw != nil:
+			file.Close()
+			flawed = append(flawed, path)
+		default:
+			s.makeCurrent(file, found)
 			return nil
 		}
-		file.Close()
-		if impostor == nil {
-			impostor = format.Blame(file.Name(), err)
-		}
 	}
-	if impostor != nil {
-		return impostor
+	if len(flawed) > 0 {
+		return s.settleFor(flawed[0], number)
+	}
+	if len(impostors) > 0 {
+		return impostors[0]
 	}
 	return format.Blame(parts.Name(s.base, number), &AbsentPartError{Number: number, Count: s.Count()})
 }
 
-// admit makes file the current part, unless it is not the one with that number.
-func (s *partSet) admit(file *watchedFile, number int) error {
-	want := parts.Label{Set: s.Set, Number: number}
-	label, hasLabel := parts.ReadLabel(file, file.Size())
-	if !hasLabel {
-		if err := s.explainUnlabelled(file, number); err != nil {
-			return err
-		}
-		label = want
+func (s *partSet) settleFor(path string, number int) error {
+	file, found, err := s.openPart(path, number)
+	if err != nil {
+		return err
 	}
-	if label.Set != want.Set || label.Number != want.Number {
-		return &WrongPartError{Number: number, Count: s.Count(), Found: label.Number, OtherSet: label.Set != want.Set}
-	}
-	s.current = file
-	s.number = number
-	badEnds := label.CheckEnds(file, file.Size())
-	s.noteFlaw(file.failure)
-	s.noteFlaw(format.Blame(file.Name(), badEnds))
+	s.makeCurrent(file, found)
 	return nil
 }
 
-// explainUnlabelled returns nil if a file without a label may be the part, ruined or cut.
-func (s *partSet) explainUnlabelled(file File, number int) error {
-	if file.Size() == s.FileSize(number) || file.Size() < parts.LabelSize {
-		return nil
+// openPart opens a file, unless it is not the part with that number.
+func (s *partSet) openPart(path string, number int) (*watchedFile, *part, error) {
+	file, err := s.opts.open(path)
+	if err != nil {
+		return nil, nil, err
 	}
-	if _, err := identifyHead(file); errors.Is(err, format.ErrTextMode) {
-		return unusablePart{err}
+	found, err := examine(file, parts.Label{Set: s.Set, Number: number})
+	if err != nil {
+		file.Close()
+		return nil, nil, format.Blame(file.Name(), err)
 	}
-	return &WrongPartError{Number: number, Count: s.Count()}
+	return file, found, nil
+}
+
+func (s *partSet) makeCurrent(file *watchedFile, found *part) {
+	s.current = file
+	s.number = found.label.Number
+	if known := s.seen[s.number]; known == nil || known.name != found.name {
+		s.seen[s.number] = found
+	}
+	s.seen[s.number].noteFlaw(found.flaw)
+	s.noteFlaw(found.flaw)
 }
 
 func (s *partSet) noteFlaw(flaw error) {
-	if s.flaw == nil {
-		s.flaw = flaw
+	if s.firstFlaw == nil {
+		s.firstFlaw = flaw
 	}
-}
-
-func (s *partSet) firstFlaw() error {
-	if s.current != nil {
-		s.noteFlaw(s.current.failure)
-	}
-	return s.flaw
-}
-
-// findDamagedPart returns the failure of the first part at hand that fails its checksum.
-func (s *partSet) findDamagedPart() error {
-	for number := 1; number <= s.Count(); number++ {
-		if s.find(number) != nil {
-			continue
-		}
-		label, ok := parts.ReadLabel(s.current, s.current.Size())
-		if !ok {
-			continue
-		}
-		if err := checkPart(s.current, label); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// checkPart tests one part on its own.
-func checkPart(file File, label parts.Label) error {
-	if err := label.CheckEnds(file, file.Size()); err != nil {
-		return format.Blame(file.Name(), err)
-	}
-	return format.Blame(file.Name(), label.CheckShare(file))
 }
 
 func (s *partSet) closeCurrent() {
 	if s.current == nil {
 		return
 	}
-	s.noteFlaw(s.current.failure)
 	s.current.Close()
 	s.current = nil
 	s.number = 0
+}
+
+// A currentPart reads whichever part of a set is open. A flaw is noted, and is no error.
+type currentPart struct{ set *partSet }
+
+func (c currentPart) ReadAt(p []byte, offset int64) (int, error) {
+	known := c.set.seen[c.set.number]
+	if err := known.readAt(c.set.current, p, offset); err != nil {
+		return 0, err
+	}
+	c.set.noteFlaw(known.flaw)
+	return len(p), nil
+}
+
+// A partStream reads a set in order. No read goes past the end of a part, so that
+// filling a buffer never calls for the next stick.
+type partStream struct {
+	set    *partSet
+	offset int64
+}
+
+func (s *partStream) Read(p []byte) (int, error) {
+	leftInPart := s.set.Capacity - s.offset%s.set.Capacity
+	joined := parts.Reader{Set: s.set.Set, Part: s.set.part}
+	n, err := joined.ReadAt(p[:min(int64(len(p)), leftInPart)], s.offset)
+	s.offset += int64(n)
+	return n, err
 }

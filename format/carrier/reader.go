@@ -32,6 +32,8 @@ type Reader struct {
 	set     *partSet
 	flaw    error // of a lone part
 
+	// salvaging says that parity is outside any packing, and so makes up for flaws.
+	salvaging   bool
 	soughtParts bool // so a part that shows up inside has no usable label
 }
 
@@ -77,7 +79,7 @@ func (r *Reader) unwrap(outermost io.Reader) error {
 		packer := codec.Wrapper(head)
 		switch {
 		case hasParity && r.Parity == nil:
-			r.Parity = parity.NewReader(buffered)
+			r.addParity(buffered)
 			stream = r.Parity
 		case packer != "" && r.PackedWith == "":
 			r.PackedWith = packer
@@ -89,6 +91,14 @@ func (r *Reader) unwrap(outermost io.Reader) error {
 			r.content = buffered
 			return r.identify(head)
 		}
+	}
+}
+
+func (r *Reader) addParity(stream io.Reader) {
+	r.Parity = parity.NewReader(stream)
+	r.salvaging = r.PackedWith == ""
+	if r.salvaging && r.CanRewind() {
+		r.Parity.File = io.NewSectionReader(r.raw, 0, r.size)
 	}
 }
 
@@ -107,13 +117,23 @@ func detectParity(r io.Reader) (*bufio.Reader, bool, error) {
 	if parity.Detect(head) {
 		return buffered, true, nil
 	}
+	// Look no further ahead than need be: that may take another stick.
 	buffered = bufio.NewReaderSize(buffered, parity.ScanSize)
-	head, err = buffered.Peek(parity.ScanSize)
-	if err != nil && err != io.EOF {
-		return nil, false, err
+	for size := 2 * format.HeadSize; ; size = min(2*size, parity.ScanSize) {
+		head, err = buffered.Peek(size)
+		if parity.Detect(head) {
+			return buffered, true, nil
+		}
+		if err != nil && err != io.EOF {
+			return nil, false, err
+		}
+		if err == io.EOF || size == parity.ScanSize {
+			return buffered, false, nil
+		}
 	}
-	return buffered, parity.Detect(head), nil
 }
+
+var errLabelsLost = format.Damagedf("it is one part of a set, and both its labels are lost")
 
 // identify looks at the first bytes inside all the layers.
 func (r *Reader) identify(head []byte) error {
@@ -125,7 +145,7 @@ func (r *Reader) identify(head []byte) error {
 	case kind == format.Parity:
 		return format.Errorf(format.ErrDamaged, "damaged past repair from byte 0 on")
 	case kind == format.Part && r.soughtParts && r.PackedWith == "":
-		return format.Damagedf("it is one part of a set, and both its labels are lost")
+		return errLabelsLost
 	case kind == format.Part:
 		return ErrStrayPart
 	}
@@ -143,23 +163,38 @@ func (r *Reader) Expect(want format.Kind) error {
 }
 
 func (r *Reader) Read(p []byte) (int, error) {
-	if err := r.Flaw(); err != nil && r.Parity == nil {
-		return 0, err
+	if flaw := r.fatalFlaw(); flaw != nil {
+		return 0, flaw
 	}
 	if r.content == nil {
 		return 0, ErrStrayPart
 	}
-	return r.content.Read(p)
+	n, err := r.content.Read(p)
+	if flaw := r.fatalFlaw(); flaw != nil { // zeros may stand in for what was not read
+		return 0, flaw
+	}
+	if err == io.EOF && r.set != nil {
+		r.set.warnOfRepairs()
+	}
+	return n, err
 }
 
-// Flaw returns the first unreadable sector, bad label or wrong length of a part
-// that has been seen. Without parity, reading fails with it.
+// fatalFlaw returns the first flaw, unless parity may make up for it.
+func (r *Reader) fatalFlaw() error {
+	if r.salvaging {
+		return nil
+	}
+	return r.Flaw()
+}
+
+// Flaw returns the first unreadable sector, or bad label, length or checksum of a
+// part, that has been seen. Without parity, reading fails with it.
 func (r *Reader) Flaw() error {
 	switch {
-	case r.file != nil && r.file.failure != nil:
-		return r.file.failure
 	case r.set != nil:
-		return r.set.firstFlaw()
+		return r.set.firstFlaw
+	case r.file != nil:
+		return r.file.failure
 	}
 	return r.flaw
 }
@@ -198,17 +233,19 @@ func (r *Reader) Rewind() error {
 	}
 	r.Parity = nil
 	r.PackedWith = ""
+	r.salvaging = false
 	r.BytesRead = 0
+	if r.set != nil {
+		return r.unwrap(&partStream{set: r.set})
+	}
 	return r.unwrap(io.NewSectionReader(r.raw, 0, r.size))
 }
 
 // Blame attributes a failure in reading the content to the file, or to the part
-// that is at fault.
+// that is at fault. It warns of any other damaged part, and asks for none.
 func (r *Reader) Blame(err error) error {
-	if r.set != nil && r.Parity == nil && errors.Is(err, format.ErrDamaged) {
-		if culprit := r.set.findDamagedPart(); culprit != nil {
-			return culprit
-		}
+	if r.set != nil {
+		err = r.set.blame(err, r.salvaging)
 	}
 	return format.Blame(r.Name, err)
 }

@@ -7,7 +7,7 @@
 package parity
 
 import (
-	"encoding/binary"
+	"hash/crc32"
 	"math/bits"
 
 	"github.com/klauspost/reedsolomon"
@@ -28,11 +28,12 @@ const (
 	maxGroupSize = 2 * 100 * groupParity
 )
 
-// A group is the shape of one group, as its beacons state it.
+// A group is the shape of one group, as its beacons state it, and where it lies.
 type group struct {
 	number    uint32
-	size      int // bytes of the stream
-	cellOrder int // a cell takes 2^cellOrder bytes, its checksum included
+	offset    int64 // in the file that is being read
+	size      int   // bytes of the stream
+	cellOrder int   // a cell takes 2^cellOrder bytes, its checksum included
 	codewords int
 	repairs   int  // parity cells in each codeword
 	last      bool // of the stream
@@ -95,6 +96,7 @@ func (g group) cellSize() int    { return 1 << g.cellOrder }
 func (g group) payloadSize() int { return g.cellSize() - checksumSize }
 func (g group) dataCells() int   { return max(ceilDiv(g.size, g.payloadSize()), 1) }
 func (g group) repairCells() int { return g.codewords * g.repairs }
+func (g group) repairSize() int  { return g.repairCells() * g.cellSize() }
 func (g group) cells() int       { return g.dataCells() + g.repairCells() }
 
 // dataShards returns the number of data cells in a full codeword.
@@ -114,9 +116,20 @@ func (g group) cellOffset(cell int) int {
 
 // checksum ties a cell's payload to its place.
 func (g group) checksum(cell int, payload []byte) uint32 {
-	var place [8]byte
-	binary.LittleEndian.PutUint64(place[:], uint64(g.number)<<32|uint64(cell))
-	return format.Checksum(format.Checksum(0, place[:]), payload)
+	return format.Checksum(checksumOf(uint64(g.number)<<32|uint64(cell)), payload)
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// checksumOf is [format.Checksum] of a little-endian number. A slice would escape
+// to the heap, and that much garbage for each cell doubles the memory of a long run.
+func checksumOf(number uint64) uint32 {
+	sum := ^uint32(0)
+	for range 8 {
+		sum = castagnoli[byte(sum)^byte(number)] ^ sum>>8
+		number >>= 8
+	}
+	return ^sum
 }
 
 // shards sets dst to the payloads of a codeword's cells, data first. Cell i

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
+	"slices"
 
 	"rd/format"
 )
@@ -33,6 +34,7 @@ func NewWriter(w io.Writer, percent float64) (*Writer, error) {
 }
 
 func (w *Writer) Write(p []byte) (int, error) {
+	w.reserve(len(p))
 	w.pending = append(w.pending, p...)
 	for len(w.pending) >= 2*w.groupSize {
 		if err := w.writeGroup(w.pending[:w.groupSize], false); err != nil {
@@ -42,6 +44,15 @@ func (w *Writer) Write(p []byte) (int, error) {
 		w.pending = w.pending[:left]
 	}
 	return len(p), nil
+}
+
+// reserve makes room for n more bytes. A long stream gets all that it will need in
+// one step, since growing by degrees leaves several times as much garbage.
+func (w *Writer) reserve(n int) {
+	size := len(w.pending) + n
+	if size > smallSize && size > cap(w.pending) {
+		w.pending = slices.Grow(w.pending, max(n, 2*w.groupSize+smallSize-len(w.pending)))
+	}
 }
 
 // Close writes the last group. It does not close the underlying writer.

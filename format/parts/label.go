@@ -110,6 +110,11 @@ func (l Label) CheckShare(r io.ReaderAt) error {
 		}
 		sum = format.Checksum(sum, piece)
 	}
+	return l.CheckSum(sum)
+}
+
+// CheckSum returns an error unless sum is the [format.Checksum] of the part's share.
+func (l Label) CheckSum(sum uint32) error {
 	if sum != l.checksum {
 		return format.Damagedf("its content fails its checksum")
 	}
