@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -91,6 +92,17 @@ func write(t *testing.T, name string, content []byte, layers carrier.Layers) *ca
 		t.Fatal(err)
 	}
 	return w
+}
+
+func TestParityOutOfRange(t *testing.T) {
+	for _, percent := range []float64{-1, 0.5, 101, math.NaN()} {
+		_, err := carrier.NewWriter(carrier.Layers{Parity: percent}, func(int) (carrier.Output, error) {
+			return os.OpenFile(os.DevNull, os.O_WRONLY, 0)
+		})
+		if !errors.Is(err, format.ErrLimit) {
+			t.Errorf("%v%%: %v", percent, err)
+		}
+	}
 }
 
 func TestKindOf(t *testing.T) {

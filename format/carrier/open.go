@@ -2,7 +2,6 @@ package carrier
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"path/filepath"
 

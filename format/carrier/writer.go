@@ -39,7 +39,7 @@ func NewWriter(layers Layers, create func(part int) (Output, error)) (*Writer, e
 	const bufferSize = 16 << 10
 	buffered := bufio.NewWriterSize(countingWriter{w: w.innermost, count: &w.size}, bufferSize)
 	w.addLayer(buffered, buffered.Flush)
-	if layers.Parity > 0 {
+	if layers.Parity != 0 {
 		protected, err := parity.NewWriter(buffered, layers.Parity)
 		if err != nil {
 			return nil, err
