@@ -25,6 +25,8 @@ func (c *command) advise(err error) string {
 		return c.usageHint()
 	case errors.Is(err, format.ErrWrongKind) && c.verb != "info":
 		return c.adviseOnWrongKind(err)
+	case errors.Is(err, fs.ErrNotExist) && len(c.names) > 0 && c.adviseOnOrder() != "":
+		return c.adviseOnOrder()
 	case errors.Is(err, format.ErrWrongOld) && generalAdvice(err) == "":
 		return adviseOnWrongOld(c.signed)
 	case errors.Is(err, fs.ErrPermission) && c.verb == "patch" && !isInterrupted(err):
@@ -88,7 +90,7 @@ var adviceByCause = []struct {
 	{format.ErrTooNew, "Use a newer rd."},
 	{format.ErrDamaged, "Copy it again from where it was made. With enough --parity, rd repairs such damage."},
 	{format.ErrFalseMatch, "Sign again with -S 0 -H blake2, and make a new delta."},
-	{format.ErrLimit, `"man rd" lists the limits.`},
+	{format.ErrLimit, "The man page lists the limits; rd --generate man prints it."},
 	{format.ErrChanged, "Stop whatever is writing to it, and run the command again."},
 
 	{update.ErrInTheWay, "Move it away and run the command again."},

@@ -42,8 +42,9 @@ func (c *command) normalize(app *cli.App, args []string) ([]string, error) {
 		return nil, usagef("name a command")
 	}
 	if verb == nil {
-		return nil, usagef("unknown command %q", line.words[0])
+		return nil, unknownVerb(app, line.words[0])
 	}
+	c.typed = line.options
 	toggles, err := c.setOptions(app, verb, line.options)
 	if err != nil {
 		return nil, err

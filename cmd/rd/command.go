@@ -17,7 +17,8 @@ import (
 // A command is one run of rd.
 type command struct {
 	options
-	verb    string   // signature, delta, patch or info, once that is known
+	verb    string // signature, delta, patch or info, once that is known
+	typed   []option
 	names   []string // of the files, with "-" for those left out
 	asRdiff bool     // started under the name rdiff
 	started time.Time

@@ -120,7 +120,7 @@ func (l *commandLine) lookUp(spelling string) (option, error) {
 			return option{spelling: spelling, name: flag.Names()[0], takesValue: takesValue}, nil
 		}
 	}
-	return option{}, usagef("unknown option %s", spelling)
+	return option{}, l.unknownOption(spelling, name)
 }
 
 // verb returns the verb that begins with the first word, or nil. No two begin alike.

@@ -31,7 +31,9 @@ func newDrive(t *testing.T, content []byte, parity float64) *drive {
 	return d
 }
 
-func (d *drive) partOnShelf(number int) string { return filepath.Join(d.shelf, parts.Name("d", number)) }
+func (d *drive) partOnShelf(number int) string {
+	return filepath.Join(d.shelf, parts.Name("d", number))
+}
 
 func (d *drive) insert(number int) {
 	inserted, _ := filepath.Glob(filepath.Join(d.mount, "*"))
@@ -67,7 +69,9 @@ func (d *drive) read() ([]byte, error) {
 	return content, nil
 }
 
-func deltaLike(size int) []byte { return append(format.Delta.AppendPreamble(nil), disktest.Random(1, size)...) }
+func deltaLike(size int) []byte {
+	return append(format.Delta.AppendPreamble(nil), disktest.Random(1, size)...)
+}
 
 func TestEachStickIsAskedForOnce(t *testing.T) {
 	ruin := func(size int) func([]byte) []byte {
