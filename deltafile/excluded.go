@@ -35,7 +35,7 @@ func (e *encoder) honourExcludes(sig *sigfile.Signature) error {
 		return err
 	}
 	// This stands in for the old version's digest, which covers the excluded members too.
-	e.header.sumsDigest = blocksOf(sig).SumsDigest(excluded)
+	e.header.sumsDigest = sig.Index().SumsDigest(excluded)
 	for member, isExcluded := range excluded {
 		if start, size := e.old.Member(member); isExcluded {
 			e.forbidden = e.forbidden.Add(start, start+size)
@@ -60,7 +60,7 @@ func (d *Delta) checkOldBySums(ctx context.Context, old io.ReaderAt) error {
 	if err != nil {
 		return err
 	}
-	if blocksOf(sig).SumsDigest(excluded) != d.sumsDigest {
+	if sig.Index().SumsDigest(excluded) != d.sumsDigest {
 		return &WrongOldError{Want: d.Old, Size: d.Old.Size}
 	}
 	return nil

@@ -72,7 +72,7 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		return nil, err
 	}
 
-	blocks := blocksOf(sig)
+	blocks := sig.Index()
 	var samePath []int
 	if h.isFolder() {
 		h.oldVersion.Folder = withFingerprints(sig.Old.Folder, blocks)
@@ -114,12 +114,6 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		TagHits:     counters.TagHits,
 		FalseAlarms: counters.FalseAlarms,
 	}, nil
-}
-
-// blocksOf is the one use of the signature's index that its deprecation is not aimed at.
-func blocksOf(sig *sigfile.Signature) *index.Index {
-	//lint:ignore SA1019 It is deprecated for programs, not for the matcher.
-	return sig.Index()
 }
 
 func newHeader(sig *sigfile.Info, newSize int64, opts *Options) *header {
