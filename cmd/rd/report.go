@@ -53,7 +53,8 @@ func (s *statistics) setChanges(counts deltafile.ChangeCounts) {
 }
 
 func describeChanges(counts deltafile.ChangeCounts) string {
-	return fmt.Sprintf("%d added, %d changed, %d moved, %d deleted", counts.Added, counts.Changed, counts.Moved, counts.Deleted)
+	return fmt.Sprintf("%d added, %d changed, %d moved, %d deleted",
+		counts.Added, counts.Changed, counts.Moved, counts.Deleted)
 }
 
 // reused returns the share of the new version, zeros aside, that comes from the old one.
