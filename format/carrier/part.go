@@ -12,7 +12,8 @@ import (
 // A part is what is known of one part of a set. It is tested as it is read, so
 // that it can be blamed after its stick has been taken out.
 type part struct {
-	name     string
+	name     string // for messages
+	path     string
 	label    parts.Label // without a checksum, unless hasLabel
 	hasLabel bool
 	flaw     error // the first that was seen; it names the file
@@ -79,11 +80,11 @@ func (p *part) share() int64 { return p.label.Share(p.label.Number) }
 // readAt reads the part's file, with zeros for what is unreadable or cut off.
 func (p *part) readAt(file *watchedFile, buf []byte, offset int64) error {
 	n, err := parity.Salvage(file).ReadAt(buf, offset)
+	p.noteFlaw(format.Cannot("read", p.name, file.failure))
 	if err != nil && err != io.EOF {
 		return err
 	}
 	clear(buf[n:])
-	p.noteFlaw(format.Cannot("read", p.name, file.failure))
 	if err == io.EOF && n < len(buf) {
 		p.noteFlaw(format.Blame(p.name, format.TruncatedAt(offset+int64(n))))
 	}

@@ -45,6 +45,7 @@ func newPartSet(file *watchedFile, opts *Options) (set *partSet, isPart bool) {
 		label, isPart = set.borrowLabel(file, number)
 	}
 	set.Set = label.Set
+	set.noteFlaw(format.Cannot("read", file.Name(), file.failure))
 	return set, isPart
 }
 
@@ -148,7 +149,7 @@ func (s *partSet) askFor(failure error, askedBefore bool) bool {
 // ends, or else from the first that has it.
 func (s *partSet) find(number int) error {
 	s.closeCurrent()
-	var flawed []string
+	var flawed []*part
 	var impostors []error
 	for _, path := range s.pathsOf(number) {
 		file, found, err := s.openPart(path, number)
@@ -160,14 +161,14 @@ func (s *partSet) find(number int) error {
 			return err
 		case found.flaw != nil:
 			file.Close()
-			flawed = append(flawed, path)
+			flawed = append(flawed, found)
 		default:
 			s.makeCurrent(file, found)
 			return nil
 		}
 	}
 	if len(flawed) > 0 {
-		return s.settleFor(flawed[0], number)
+		return s.settleFor(flawed[0])
 	}
 	if len(impostors) > 0 {
 		return impostors[0]
@@ -175,12 +176,13 @@ func (s *partSet) find(number int) error {
 	return format.Blame(parts.Name(s.base, number), &AbsentPartError{Number: number, Count: s.Count()})
 }
 
-func (s *partSet) settleFor(path string, number int) error {
-	file, found, err := s.openPart(path, number)
+// settleFor opens a flawed part again. The flaw stands, even if it does not show this time.
+func (s *partSet) settleFor(flawed *part) error {
+	file, err := s.opts.open(flawed.path)
 	if err != nil {
 		return err
 	}
-	s.makeCurrent(file, found)
+	s.makeCurrent(file, flawed)
 	return nil
 }
 
@@ -195,6 +197,7 @@ func (s *partSet) openPart(path string, number int) (*watchedFile, *part, error)
 		file.Close()
 		return nil, nil, format.Blame(file.Name(), err)
 	}
+	found.path = path
 	return file, found, nil
 }
 
@@ -228,10 +231,11 @@ type currentPart struct{ set *partSet }
 
 func (c currentPart) ReadAt(p []byte, offset int64) (int, error) {
 	known := c.set.seen[c.set.number]
-	if err := known.readAt(c.set.current, p, offset); err != nil {
+	err := known.readAt(c.set.current, p, offset)
+	c.set.noteFlaw(known.flaw)
+	if err != nil {
 		return 0, err
 	}
-	c.set.noteFlaw(known.flaw)
 	return len(p), nil
 }
 
