@@ -178,6 +178,16 @@ func TestLookingInsideNeverCostsMuch(t *testing.T) {
 	}
 }
 
+func TestLiteralsOfPiecesFitInAFrame(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it packs 40 MB")
+	}
+	newer := gz(bytes.Repeat(packtest.Prose(1, 20_000), 2000))
+	if tr := defaultTrip(t, nil, newer); tr.stats.Repacked == 0 {
+		t.Error("nothing is packed again")
+	}
+}
+
 func TestWhoDoesNotLookInside(t *testing.T) {
 	text := packtest.Prose(1, 300_000)
 	old, newer := gz(text), gz(edited(text, 100))
@@ -201,10 +211,10 @@ func TestWhoDoesNotLookInside(t *testing.T) {
 }
 
 func TestPackedFilesInAFolder(t *testing.T) {
-	a, b := packtest.Prose(1, 3<<20), packtest.Prose(2, 200_000)
-	large := packtest.Gzip(a, 2)
-	old := []file{{"a.gz", large}, {"b.gz", gz(b)}, {"copy.gz", large}, {"gone.gz", gz(b[1:])}}
-	newer := []file{{"a.gz", large}, {"b.gz", gz(edited(b, 5))}, {"copy.gz", large}, {"moved.gz", gz(b[1:])}, {"plain", b}}
+	b := packtest.Prose(100, 200_000)
+	large := packtest.Zip(2020, sources(60, 50_000, -1)...)
+	old := []file{{"a.zip", large}, {"b.gz", gz(b)}, {"copy.zip", large}, {"gone.gz", gz(b[1:])}}
+	newer := []file{{"a.zip", large}, {"b.gz", gz(edited(b, 5))}, {"copy.zip", large}, {"moved.gz", gz(b[1:])}, {"plain", b}}
 	tr := folderTrip(t, old, newer)
 	if want := (deltafile.ChangeCounts{Added: 1, Changed: 1, Moved: 1}); tr.stats.Changes != want || len(tr.delta) > 1500 {
 		t.Errorf("%+v in %d bytes", tr.stats.Changes, len(tr.delta))

@@ -91,6 +91,7 @@ func TestForgedPieces(t *testing.T) {
 		"past the old file":  {func(p *forgedPiece) { p.declarations = uints(7, 10, oldSize, 5) }, outsideOldFile},
 		"plain in the file":  {func(p *forgedPiece) { p.declarations = uints(6, 10, oldSize-1, 6) }, outsideOldFile},
 		"inside itself":      {func(p *forgedPiece) { p.declarations = uints(oldSize, 5, oldSize, 5) }, outsideOldFile},
+		"out of its stream":  {func(p *forgedPiece) { p.declarations = slices.Concat(p.declarations, uints(0, 6, 1, 1)) }, outsideOldFile},
 		"declared too deep":  {func(p *forgedPiece) { p.declarations = chain }, outsideOldFile},
 		"no stream there":    {func(p *forgedPiece) { p.declarations = uints(5, 10, oldSize, 5) }, falseMatch},
 		"a stream cut short": {func(p *forgedPiece) { p.declarations = uints(6, 9, oldSize, 5) }, falseMatch},

@@ -18,13 +18,6 @@ type Analyzer struct {
 	rebuilt     []byte
 }
 
-// A choice is the settings that fitted the piece before.
-type choice struct {
-	settings settings
-	// cost is the bytes of corrections for the sample on which it was made, and size that of the sample.
-	cost, size int
-}
-
 // Forget makes the next recipe independent of those before.
 func (a *Analyzer) Forget() { a.choice = choice{} }
 
@@ -118,46 +111,4 @@ func (a *Analyzer) proves(recipe []byte, piece Piece) bool {
 	a.rebuilt = rebuilt
 	own := piece.Packed[(piece.From.Bit%8+7)/8 : (a.parser.end+7)/8]
 	return err == nil && bytes.Equal(rebuilt, own)
-}
-
-// sampleSize is how many plain bytes settings are tried on.
-const sampleSize = 128 << 10
-
-// choose keeps the last choice if it does about as well on this piece, and else tries the presets.
-func (a *Analyzer) choose(piece Piece) {
-	const plainPerByte = 16 << 10 // corrections as rare as this may come of the piece's edges
-	size := min(len(piece.Plain)-piece.Window, sampleSize)
-	negligible := size / plainPerByte
-	best := choice{cost: math.MaxInt, size: size}
-	if last := a.choice; last.size > 0 {
-		asBefore := negligible + int(2*int64(last.cost)*int64(size)/int64(last.size))
-		if cost := a.costOf(last.settings, piece, asBefore); cost <= asBefore {
-			return
-		}
-	}
-	for _, s := range presets {
-		if cost := a.costOf(s, piece, best.cost); cost < best.cost {
-			best.settings = s
-			best.cost = cost
-		}
-		if best.cost <= negligible {
-			break
-		}
-	}
-	a.choice = best
-}
-
-// costOf returns how many bytes of corrections the piece's sample takes, or some number above most.
-func (a *Analyzer) costOf(s settings, piece Piece, most int) int {
-	a.start(s, piece)
-	a.corrections = a.corrections[:0]
-	end := piece.Window + sampleSize
-	for _, share := range a.parser.shares {
-		if share.kind == storedBlock {
-			a.builder.predictor.at += share.size
-			end += share.size
-		}
-		a.correct(share.tokens, end, most)
-	}
-	return len(a.corrections)
 }

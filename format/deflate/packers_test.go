@@ -12,7 +12,9 @@ import (
 
 	klauspost "github.com/klauspost/compress/flate"
 
+	"rd/format/deflate"
 	"rd/testdata/disktest"
+	"rd/testdata/packtest"
 )
 
 // The most that a recipe may take before it is compressed, in percent of the packed size.
@@ -53,6 +55,18 @@ func TestGo(t *testing.T) {
 			}
 			checkRecipe(t, packWithGo(sample(), level), sample(), limit)
 		})
+	}
+}
+
+func TestPoorFitDoesNotSpoilTheNext(t *testing.T) {
+	var a deflate.Analyzer
+	var recipe []byte
+	for _, level := range []int{flate.BestSpeed, flate.DefaultCompression} {
+		pieces, _, _ := cut(packWithGo(packtest.Prose(1, 50_000), level), func() int { return 1 << 20 })
+		recipe, _ = a.Recipe(nil, pieces[0], 1<<20)
+	}
+	if len(recipe) == 0 || len(recipe) > 40 {
+		t.Errorf("the second recipe has %d bytes", len(recipe))
 	}
 }
 
