@@ -19,7 +19,6 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	if err := c.takeNames(names, arity{first: "the old file", inputs: 2, most: 3}); err != nil {
 		return err
 	}
-	collectEarly()
 	if c.console.canAsk() {
 		c.files.AskForPart = c.askForPart
 	}
@@ -29,6 +28,9 @@ func (c *command) patch(ctx context.Context, names []string) error {
 		return err
 	}
 	defer plan.Close()
+	if delta := plan.Info(); delta.Repacked > 0 || !delta.Complete {
+		collectEarly()
+	}
 
 	carryOut := plan.Apply
 	if c.check {
@@ -42,8 +44,8 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	return c.reportPatch(result)
 }
 
-// collectEarly keeps the heap close to what is in use, since far machines tend to be
-// small. That costs little time: most of it is buffers, which the collector need not scan.
+// collectEarly keeps the heap close to what is in use, for a delta that may need the
+// buffers for packing. Far machines tend to be small.
 func collectEarly() {
 	const percent = 20
 	if os.Getenv("GOGC") == "" {

@@ -110,12 +110,17 @@ func (s *Stage[Job]) runWork(job *Job) error {
 	return s.work(job, worker)
 }
 
+// Drain waits for the jobs so far, and returns the stage's error. More may follow.
+func (s *Stage[Job]) Drain() error {
+	<-s.lastDone
+	return context.Cause(s.ctx)
+}
+
 // Wait waits for every job. It returns the stage's error, or else err, the
 // reason why the caller stopped submitting.
 func (s *Stage[Job]) Wait(err error) error {
-	<-s.lastDone
 	defer s.fail(nil)
-	if cause := context.Cause(s.ctx); cause != nil {
+	if cause := s.Drain(); cause != nil {
 		return cause
 	}
 	return err

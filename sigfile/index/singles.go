@@ -29,6 +29,9 @@ func (x *Index) newSingles(numbers []uint32) Singles {
 // Len returns how many different blocks there are.
 func (s Singles) Len() int { return len(s.numbers) }
 
+// Block returns one of them.
+func (s Singles) Block(i int) Block { return s.x.Numbered(int(s.numbers[i])) }
+
 // WithWeak returns those that have the given weak sum.
 func (s Singles) WithWeak(weak uint32) Singles {
 	s.numbers = s.numbers[sort.Search(s.Len(), func(i int) bool { return s.x.weak[s.numbers[i]] >= weak }):]

@@ -32,6 +32,33 @@ func (l *loneBlocks) add(b index.Block, pos int64) {
 	})
 }
 
+// isolatedAt returns the blocks between zero blocks that may lie at pos. Once they can no
+// longer count alone, they are worth hashing only if the next block may bear them out.
+func (s *scanner) isolatedAt(pos int64, key index.Key) index.Singles {
+	const mostToTry = 4
+	alike := s.old.Isolated(key)
+	if s.lone.wrong <= allowance(s.old) {
+		return alike
+	}
+	for i := range min(alike.Len(), mostToTry) {
+		if s.isBorneOut(alike.Block(i), pos, s.weakAgrees) {
+			return alike
+		}
+	}
+	return index.Singles{}
+}
+
+// isBorneOut reports whether the block after b, across any zeros, differs from it and
+// passes a test where b, lying at pos, predicts it.
+func (s *scanner) isBorneOut(b index.Block, pos int64, test func(index.Block) bool) bool {
+	before := s.shift
+	s.shift = b.Offset - pos
+	next, ok := s.blockFrom(pos + 1)
+	ok = ok && s.old.WeakOf(next) != s.old.WeakOf(b) && test(next)
+	s.shift = before
+	return ok
+}
+
 // confirmIsolated returns the block between zero blocks that lies at a candidate's
 // offset, if the next block, across the zeros, is where that predicts it.
 func (s *scanner) confirmIsolated(c candidate, strong *sums.Sum) (n int, ok bool) {
@@ -41,15 +68,11 @@ func (s *scanner) confirmIsolated(c candidate, strong *sums.Sum) (n int, ok bool
 		return 0, false
 	}
 	b := s.old.Numbered(n)
-	before := s.shift
-	s.shift = b.Offset - c.pos
-	next, ok := s.blockFrom(c.pos + 1)
-	ok = ok && s.old.WeakOf(next) != s.old.WeakOf(b) && s.verify(next)
-	s.shift = before
-	if !ok {
+	if !s.isBorneOut(b, c.pos, s.verify) {
 		s.lone.add(b, c.pos)
+		return 0, false
 	}
-	return n, ok
+	return n, true
 }
 
 // findPages tries every old block wherever a member of the new file has a whole page

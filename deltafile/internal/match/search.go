@@ -88,7 +88,7 @@ func (s *scanner) collect(pos, limit, lastStart int64) int64 {
 			s.misses.weak++
 			continue
 		}
-		c := candidate{pos: hit, isolated: s.old.Isolated(key)}
+		c := candidate{pos: hit, isolated: s.isolatedAt(hit, key)}
 		if block, ok := s.old.Candidate(key); ok {
 			c.block = block
 			c.blocks = s.old.Width

@@ -26,14 +26,20 @@ type vetter struct {
 	loneBlocks int64 // accepted so far
 }
 
+// allowance returns how many wrong blocks bring the chance of a false match to 2^-26.
+// Each of the two risks has that much.
+func allowance(old *index.Index) int64 {
+	const shareBits = 26
+	return 1 << min(old.StrongBits(), 62) >> shareBits
+}
+
 func (v *vetter) init(old *index.Index) {
 	const (
-		shareBits    = 26 // each of the two risks is kept near a chance of 2^-26
 		fewestAlarms = 8  // as many as may come by chance
 		fewestBits   = 24 // with fewer, even the first wrong lone block is too much
 	)
 	v.old = old
-	v.wrongLeft = 1 << min(old.StrongBits(), 62) >> shareBits
+	v.wrongLeft = allowance(old)
 	v.alarmsLeft = max(v.wrongLeft, fewestAlarms)
 	v.refuses.Store(old.StrongBits() < fewestBits)
 }

@@ -9,7 +9,6 @@ package repack
 
 import (
 	"context"
-	"sync/atomic"
 
 	"rd/deltafile/internal/op"
 	"rd/format/codec"
@@ -55,10 +54,15 @@ type Stage struct {
 	copier     copier
 	describers []describer // one for each worker
 
-	jobs     *pipeline.Stage[job]
-	held     *job // waits for the next segment to be scanned
-	inFlight atomic.Int32
+	jobs *pipeline.Stage[job]
+	held *job // waits for the next segment to be scanned
+	// lingering is how many more segments without parts are to go through jobs. Going
+	// round those spares a copy, but means waiting for them all.
+	lingering int
 }
+
+// spareJobs let one segment be held and one be passed on while every thread works.
+const spareJobs = 2
 
 // A job is a segment that has to wait, with a copy of its bytes.
 type job struct {
@@ -77,7 +81,7 @@ func Start(ctx context.Context, in segment.Input, opts Options) *Stage {
 		s.describers[i].opts = &s.opts
 		s.describers[i].matcher = opts.NewMatcher()
 	}
-	s.jobs = pipeline.Start(ctx, opts.Threads, 2, s.describe, s.emit)
+	s.jobs = pipeline.Start(ctx, opts.Threads, spareJobs, s.describe, s.emit)
 	return s
 }
 
@@ -85,9 +89,13 @@ func Start(ctx context.Context, in segment.Input, opts Options) *Stage {
 func (s *Stage) Add(seg *segment.Segment, ops []op.Op) error {
 	seg.ShowTo(s.scanner)
 	s.submitHeld()
-	mayHaveParts := s.scanner.IsWalking() || len(s.backlog.parts[0]) > 0
-	if !mayHaveParts && s.inFlight.Load() == 0 {
-		return s.opts.Emit(seg, s.copier.copyUnchanged(seg, ops, nil))
+	switch {
+	case s.scanner.IsWalking() || len(s.backlog.parts[0]) > 0:
+		s.lingering = len(s.describers) + spareJobs
+	case s.lingering > 0:
+		s.lingering--
+	default:
+		return s.emitAtOnce(seg, ops)
 	}
 	j, err := s.jobs.Next()
 	if err != nil {
@@ -99,6 +107,13 @@ func (s *Stage) Add(seg *segment.Segment, ops []op.Op) error {
 	return nil
 }
 
+func (s *Stage) emitAtOnce(seg *segment.Segment, ops []op.Op) error {
+	if err := s.jobs.Drain(); err != nil {
+		return err
+	}
+	return s.opts.Emit(seg, s.copier.copyUnchanged(seg, ops, nil))
+}
+
 func (s *Stage) submitHeld() {
 	j := s.held
 	if j == nil {
@@ -107,7 +122,6 @@ func (s *Stage) submitHeld() {
 	s.held = nil
 	j.parts = s.backlog.take(j.seg.End())
 	j.ops = s.copier.copyUnchanged(&j.seg, j.ops, j.parts[0])
-	s.inFlight.Add(1)
 	s.jobs.Submit(j)
 }
 
@@ -124,7 +138,6 @@ func (s *Stage) emit(j *job) error {
 		return err
 	}
 	clear(j.ops) // lets go of the pieces
-	s.inFlight.Add(-1)
 	return nil
 }
 
