@@ -35,6 +35,9 @@ func (s Singles) Block(i int) Block { return s.x.Numbered(int(s.numbers[i])) }
 // WithWeak returns those that have the given weak sum.
 func (s Singles) WithWeak(weak uint32) Singles {
 	s.numbers = s.numbers[sort.Search(s.Len(), func(i int) bool { return s.x.weak[s.numbers[i]] >= weak }):]
+	if s.Len() == 0 || s.x.weak[s.numbers[0]] != weak {
+		return Singles{}
+	}
 	s.numbers = s.numbers[:sort.Search(s.Len(), func(i int) bool { return s.x.weak[s.numbers[i]] > weak })]
 	return s
 }

@@ -3,7 +3,6 @@ package match
 import (
 	"rd/deltafile/internal/op"
 	"rd/format/segment"
-	"rd/sigfile/index"
 )
 
 // A Matcher matches segments that stand alone, such as some of what a deflate stream
@@ -49,13 +48,4 @@ func (m *Matcher) Around(seg *segment.Segment, offset, shift int64) segment.Span
 		}
 	}
 	return found
-}
-
-// isThere is [scanner.verify] for one block alone.
-func (s *scanner) isThere(b index.Block) bool {
-	if !s.weakAgrees(b) {
-		return false
-	}
-	strong := s.strongSums([][]byte{s.seg.Bytes(s.startOf(b), b.Size)})
-	return s.old.Confirms(b, &strong[0])
 }

@@ -51,6 +51,15 @@ func (s *scanner) verify(b index.Block) bool {
 	return v.found[0]
 }
 
+// isThere is [scanner.verify] for one block alone.
+func (s *scanner) isThere(b index.Block) bool {
+	if !s.weakAgrees(b) {
+		return false
+	}
+	strong := s.strongSums([][]byte{s.seg.Bytes(s.startOf(b), b.Size)})
+	return s.old.Confirms(b, &strong[0])
+}
+
 func (s *scanner) weakAgrees(b index.Block) bool {
 	start := s.startOf(b)
 	if start+int64(b.Size) > s.seg.DataEnd() {

@@ -94,7 +94,8 @@ func (s *scanner) enter(member segment.Member) {
 	if moved, ok := s.old.FindMember(size, s.seg.Data[s.pos-s.seg.Offset:]); ok {
 		before := s.position
 		s.align(member, moved)
-		if b, ok := s.blockHere(); !ok || !s.verify(b) {
+		// One weak sum may well agree by chance, where there are many members of a size.
+		if b, ok := s.blockHere(); !ok || b.IsLone() && !s.isThere(b) {
 			s.position = before
 		}
 	}

@@ -90,8 +90,9 @@ func (s *Stage) Add(seg *segment.Segment, ops []op.Op) error {
 	seg.ShowTo(s.scanner)
 	s.submitHeld()
 	switch {
-	case s.scanner.IsWalking() || len(s.backlog.parts[0]) > 0:
+	case len(s.backlog.parts[0]) > 0:
 		s.lingering = len(s.describers) + spareJobs
+	case s.scanner.IsWalking():
 	case s.lingering > 0:
 		s.lingering--
 	default:
