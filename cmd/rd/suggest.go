@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"runtime"
 	"slices"
@@ -30,7 +31,7 @@ func (c *command) adviseOnOrder() string {
 	}
 	for place, name := range c.names {
 		if c.contentKind(name) == want {
-			return "The arguments look swapped. Try: " + c.withNames(moveName(c.names, place, given))
+			return "The arguments look swapped. Try: " + c.withNames(c.withUsableOutput(moveName(c.names, place, given)))
 		}
 	}
 	return ""
@@ -47,6 +48,9 @@ func (c *command) adviseOnWrongKind(err error) string {
 		found = wrong.Found
 	}
 	name := quoteName(c.names[given])
+	if name == disk.Standard { // it has been read, and is gone
+		name = "FILE"
+	}
 	switch {
 	case found == format.Signature:
 		return fmt.Sprintf("Make a delta from it where the new version is: rd delta %s NEW DELTA", name)
@@ -78,6 +82,19 @@ func (c *command) contentKind(name string) format.Kind {
 // moveName returns the names with one of them in another place, and the rest in their order.
 func moveName(names []string, from, to int) []string {
 	return slices.Insert(slices.Delete(slices.Clone(names), from, from+1), to, names[from])
+}
+
+// withUsableOutput puts a placeholder for an output that would be refused.
+func (c *command) withUsableOutput(names []string) []string {
+	const output = 2
+	_, err := os.Lstat(names[output])
+	isTaken := err == nil && !c.force && !c.check
+	old, _ := os.Stat(names[0])
+	isNeeded := names[output] == disk.Standard && old != nil && old.IsDir() && !c.inPlace && !c.check
+	if isTaken || isNeeded {
+		names[output] = "OUTPUT"
+	}
+	return names
 }
 
 // withNames returns this command as it would be typed, with its options but other names.

@@ -88,9 +88,12 @@ func (l Label) CheckEnds(r io.ReaderAt, size int64) error {
 	if size < wantSize {
 		return format.TruncatedAt(size)
 	}
+	if size > wantSize {
+		return format.Damagedf("extra data follows its end at byte %d", wantSize)
+	}
 	for _, offset := range []int64{0, size - LabelSize} {
 		found, ok := readLabelAt(r, offset)
-		if !ok || found != l || size != wantSize {
+		if !ok || found != l {
 			return format.Damagedf("bad label at byte %d", offset)
 		}
 	}
