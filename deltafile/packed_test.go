@@ -43,6 +43,7 @@ func sources(count, size, changed int) []member {
 }
 
 func TestOneLineInsideCostsLittle(t *testing.T) {
+	disktest.SkipIfShort(t)
 	jar := func(changed int) []byte { return packtest.Zip(2020, sources(30, 9000, changed)...) }
 	tgz := func(changed int) []byte { return gz(packtest.Tar(sources(60, 9000, changed)...)) }
 	beside := member{Name: "other", Content: packtest.Prose(99, 100_000)}
@@ -71,7 +72,7 @@ func TestOneLineInsideCostsLittle(t *testing.T) {
 // largeText packs to some segments, and is more than patch keeps of it.
 func largeText() []byte {
 	if testing.Short() {
-		return packtest.Prose(1, 6<<20)
+		return packtest.Prose(1, 3<<20)
 	}
 	return packtest.Prose(1, 24<<20)
 }
@@ -113,6 +114,7 @@ type inOrder struct {
 func (r inOrder) Size() int64 { return r.size }
 
 func TestUnchangedEntriesAreCopied(t *testing.T) {
+	disktest.SkipIfShort(t)
 	members := sources(500, 9000, -1)
 	old := packtest.Zip(2020, members...)
 	slices.Reverse(members)
@@ -126,6 +128,7 @@ func TestUnchangedEntriesAreCopied(t *testing.T) {
 }
 
 func TestContentIsFoundInAnyForm(t *testing.T) {
+	disktest.SkipIfShort(t)
 	text := packtest.Prose(1, 300_000)
 	forms := map[string][]byte{
 		"plain":    text,
@@ -150,6 +153,7 @@ func TestContentIsFoundInAnyForm(t *testing.T) {
 }
 
 func TestLookingInsideNeverCostsMuch(t *testing.T) {
+	disktest.SkipIfShort(t)
 	text, noise := packtest.Prose(1, 500_000), random(1, 500_000)
 	old := gz(text)
 	other := gz(packtest.Prose(2, 100_000))
@@ -179,9 +183,7 @@ func TestLookingInsideNeverCostsMuch(t *testing.T) {
 }
 
 func TestLiteralsOfPiecesFitInAFrame(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it packs 40 MB")
-	}
+	disktest.SkipIfShort(t)
 	newer := gz(bytes.Repeat(packtest.Prose(1, 20_000), 2000))
 	if tr := defaultTrip(t, nil, newer); tr.stats.Repacked == 0 {
 		t.Error("nothing is packed again")
@@ -211,6 +213,7 @@ func TestWhoDoesNotLookInside(t *testing.T) {
 }
 
 func TestPackedFilesInAFolder(t *testing.T) {
+	disktest.SkipIfShort(t)
 	b := packtest.Prose(100, 200_000)
 	large := packtest.Zip(2020, sources(60, 50_000, -1)...)
 	old := []file{{"a.zip", large}, {"b.gz", gz(b)}, {"copy.zip", large}, {"gone.gz", gz(b[1:])}}

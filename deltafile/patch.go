@@ -92,8 +92,13 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 		stage.Submit(job)
 		return nil
 	}
+	// The Info is completed only after the last write, since dst may be looking at it.
 	err := d.readBody(func(body formatReader) (trailer, error) {
-		return body.decode(ctx, d.Threads, b.old, submit)
+		t, err := body.decode(ctx, d.Threads, b.old, submit)
+		if drainErr := stage.Drain(); drainErr != nil {
+			return trailer{}, drainErr
+		}
+		return t, err
 	})
 	return stage.Wait(err)
 }

@@ -12,6 +12,7 @@ import (
 	"rd/deltafile"
 	"rd/format"
 	"rd/sigfile"
+	"rd/testdata/disktest"
 )
 
 // readings returns count values near 20 as floats, each held for some samples.
@@ -47,6 +48,7 @@ func magnitudes(seed byte, size int) []byte {
 // With one byte of strong sum, these pairs would each have several false matches if
 // the weak sum were trusted. The versions share no block.
 func TestNoFalseMatchWithShortenedSums(t *testing.T) {
+	disktest.SkipIfShort(t)
 	const size = 4 << 20
 	pairs := map[string][2][]byte{
 		"held readings": {readings(1, 40_000, 70), readings(2, 40_000, 70)},
@@ -66,6 +68,7 @@ func TestNoFalseMatchWithShortenedSums(t *testing.T) {
 
 // Where single blocks far apart keep their weak sum, only the strong bits tell.
 func TestRateOfFalseMatches(t *testing.T) {
+	disktest.SkipIfShort(t)
 	const blockSize, spacing, tries = 256, 20, 2000
 	plain := magnitudes(3, blockSize*spacing*tries)
 	old := withSigns(plain, 0xff)
@@ -87,6 +90,7 @@ func TestRateOfFalseMatches(t *testing.T) {
 
 // Each pair of blocks has moved, and its second has only the weak sum of the old one.
 func TestWrongBlockBesideATrueOne(t *testing.T) {
+	disktest.SkipIfShort(t)
 	const blockSize = 256
 	var old, newer []byte
 	for pair := range slices.Chunk(magnitudes(4, 4000*blockSize), 2*blockSize) {

@@ -23,6 +23,7 @@ const operator, stranger = 4001, 4002
 
 // Whoever owns what, --check says what the real run does, and that one changes all or nothing.
 func TestCheckAgreesWithTheRealRun(t *testing.T) {
+	disktest.SkipIfShort(t)
 	disktest.NeedRoot(t)
 	disktest.Seed()
 	disktest.WorkInTemp(t)

@@ -74,6 +74,7 @@ func deltaLike(size int) []byte {
 }
 
 func TestEachStickIsAskedForOnce(t *testing.T) {
+	disktest.SkipIfShort(t)
 	ruin := func(size int) func([]byte) []byte {
 		return func(part []byte) []byte {
 			clear(part[1000:][:size])

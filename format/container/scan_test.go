@@ -139,6 +139,7 @@ func TestStreamEndsWithItsMember(t *testing.T) {
 }
 
 func TestExpansionIsLimited(t *testing.T) {
+	disktest.SkipIfShort(t)
 	const size = 60 << 20
 	text := packtest.Prose(1, 100_000)
 	bomb := packtest.Gzip(bytes.Repeat([]byte("again "), size/6), 1)

@@ -93,6 +93,13 @@ func Seed() {
 	}
 }
 
+// SkipIfShort leaves out of a short run a test that takes long, and adds nothing under the race detector.
+func SkipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes long")
+	}
+}
+
 // WriteFile writes a file, and makes the folders above it.
 func WriteFile(t testing.TB, name string, content []byte) {
 	t.Helper()
