@@ -34,8 +34,10 @@ func hashTree(data []byte, chunk uint64) guts.Node {
 	if len(data) <= leafSize {
 		return guts.CompressSlice(data, &guts.IV, chunk, 0)
 	}
-	if len(data) == guts.MaxSIMD*leafSize {
-		return hashLeaves(data, chunk)
+	if len(data) == branchCount*leafSize {
+		var values branches
+		hashBranches(&values, data, chunk)
+		return guts.MergeEigentree(values[:], &guts.IV, 0)
 	}
 	leftSize := 1 << (bits.Len(uint(len(data)-1)) - 1) // the largest power of two below the length
 	left := hashTree(data[:leftSize], chunk)
@@ -43,14 +45,18 @@ func hashTree(data []byte, chunk uint64) guts.Node {
 	return parent(left, right)
 }
 
-// hashLeaves is hashTree for just enough leaves to merge them in vectors.
-func hashLeaves(data []byte, chunk uint64) guts.Node {
-	var leaves [guts.MaxSIMD][8]uint32
-	for i := range leaves {
-		leaf := hashTree(data[i*leafSize:][:leafSize], chunk+uint64(i*guts.MaxSIMD))
-		leaves[i] = guts.ChainingValue(leaf)
+// branches are the chaining values of the equal parts of a tree, enough to fill the vector lanes.
+type branches = [branchCount][8]uint32
+
+const branchCount = 32
+
+// hashBranchesGeneric hashes the branches of data, whose length is a power of two.
+func hashBranchesGeneric(dst *branches, data []byte, chunk uint64) {
+	size := len(data) / branchCount
+	for i := range dst {
+		branch := hashTree(data[i*size:][:size], chunk+uint64(i*size/guts.ChunkSize))
+		dst[i] = guts.ChainingValue(branch)
 	}
-	return guts.MergeEigentree(leaves[:], &guts.IV, 0)
 }
 
 func parent(left, right guts.Node) guts.Node {

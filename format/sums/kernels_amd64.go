@@ -41,4 +41,13 @@ func narrowAVX512(sums *uint32, count int, factor uint32, dropped uint32)
 func siftAVX512(hits *uint64, first *uint32, second *uint32, count int, words *uint32, shift uint32, mixers *[4]uint32)
 
 //go:noescape
+func blake3ZeroChunksAVX2(values *[32][8]uint32, counter uint64)
+
+//go:noescape
+func blake3ChunksAVX2(values *[32][8]uint32, chunks *[32768]byte, counter uint64)
+
+//go:noescape
+func blake3ParentsAVX2(values *[32][8]uint32, children *[2][32][8]uint32)
+
+//go:noescape
 func rollsumAVX2(data *byte, size int) (a uint32, b uint32)

@@ -14,1064 +14,1064 @@ TEXT ·md4AVX2(SB), $1056-24
 	MOVQ size+16(FP), BX
 	XORL SI, SI
 
-loop:
-	MOVQ         (CX), DI
-	VMOVDQU      (DI)(SI*1), Y0
-	MOVQ         32(CX), DI
-	VMOVDQU      (DI)(SI*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         8(CX), DI
-	VMOVDQU      (DI)(SI*1), Y1
-	MOVQ         40(CX), DI
-	VMOVDQU      (DI)(SI*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	MOVQ         16(CX), DI
-	VMOVDQU      (DI)(SI*1), Y3
-	MOVQ         48(CX), DI
-	VMOVDQU      (DI)(SI*1), Y5
-	VPERM2I128   $0x20, Y5, Y3, Y6
-	VPERM2I128   $0x31, Y5, Y3, Y3
-	MOVQ         24(CX), DI
-	VMOVDQU      (DI)(SI*1), Y5
-	MOVQ         56(CX), DI
-	VMOVDQU      (DI)(SI*1), Y7
-	VPERM2I128   $0x20, Y7, Y5, Y8
-	VPERM2I128   $0x31, Y7, Y5, Y5
-	VPUNPCKLDQ   Y4, Y2, Y7
-	VPUNPCKHDQ   Y4, Y2, Y2
-	VPUNPCKLDQ   Y8, Y6, Y4
-	VPUNPCKHDQ   Y8, Y6, Y6
-	VPUNPCKLQDQ  Y4, Y7, Y8
-	VPUNPCKHQDQ  Y4, Y7, Y4
-	VMOVDQU      Y8, (DX)
-	VMOVDQU      Y4, 32(DX)
-	VPUNPCKLQDQ  Y6, Y2, Y4
-	VPUNPCKHQDQ  Y6, Y2, Y2
-	VMOVDQU      Y4, 64(DX)
-	VMOVDQU      Y2, 96(DX)
-	VPUNPCKLDQ   Y1, Y0, Y2
-	VPUNPCKHDQ   Y1, Y0, Y0
-	VPUNPCKLDQ   Y5, Y3, Y1
-	VPUNPCKHDQ   Y5, Y3, Y3
-	VPUNPCKLQDQ  Y1, Y2, Y4
-	VPUNPCKHQDQ  Y1, Y2, Y1
-	VMOVDQU      Y4, 128(DX)
-	VMOVDQU      Y1, 160(DX)
-	VPUNPCKLQDQ  Y3, Y0, Y1
-	VPUNPCKHQDQ  Y3, Y0, Y0
-	VMOVDQU      Y1, 192(DX)
-	VMOVDQU      Y0, 224(DX)
-	MOVQ         (CX), DI
-	VMOVDQU      32(DI)(SI*1), Y0
-	MOVQ         32(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         8(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y1
-	MOVQ         40(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	MOVQ         16(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y3
-	MOVQ         48(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y5
-	VPERM2I128   $0x20, Y5, Y3, Y6
-	VPERM2I128   $0x31, Y5, Y3, Y3
-	MOVQ         24(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y5
-	MOVQ         56(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y7
-	VPERM2I128   $0x20, Y7, Y5, Y8
-	VPERM2I128   $0x31, Y7, Y5, Y5
-	VPUNPCKLDQ   Y4, Y2, Y7
-	VPUNPCKHDQ   Y4, Y2, Y2
-	VPUNPCKLDQ   Y8, Y6, Y4
-	VPUNPCKHDQ   Y8, Y6, Y6
-	VPUNPCKLQDQ  Y4, Y7, Y8
-	VPUNPCKHQDQ  Y4, Y7, Y4
-	VMOVDQU      Y8, 256(DX)
-	VMOVDQU      Y4, 288(DX)
-	VPUNPCKLQDQ  Y6, Y2, Y4
-	VPUNPCKHQDQ  Y6, Y2, Y2
-	VMOVDQU      Y4, 320(DX)
-	VMOVDQU      Y2, 352(DX)
-	VPUNPCKLDQ   Y1, Y0, Y2
-	VPUNPCKHDQ   Y1, Y0, Y0
-	VPUNPCKLDQ   Y5, Y3, Y1
-	VPUNPCKHDQ   Y5, Y3, Y3
-	VPUNPCKLQDQ  Y1, Y2, Y4
-	VPUNPCKHQDQ  Y1, Y2, Y1
-	VMOVDQU      Y4, 384(DX)
-	VMOVDQU      Y1, 416(DX)
-	VPUNPCKLQDQ  Y3, Y0, Y1
-	VPUNPCKHQDQ  Y3, Y0, Y0
-	VMOVDQU      Y1, 448(DX)
-	VMOVDQU      Y0, 480(DX)
-	MOVQ         64(CX), DI
-	VMOVDQU      (DI)(SI*1), Y0
-	MOVQ         96(CX), DI
-	VMOVDQU      (DI)(SI*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         72(CX), DI
-	VMOVDQU      (DI)(SI*1), Y1
-	MOVQ         104(CX), DI
-	VMOVDQU      (DI)(SI*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	MOVQ         80(CX), DI
-	VMOVDQU      (DI)(SI*1), Y3
-	MOVQ         112(CX), DI
-	VMOVDQU      (DI)(SI*1), Y5
-	VPERM2I128   $0x20, Y5, Y3, Y6
-	VPERM2I128   $0x31, Y5, Y3, Y3
-	MOVQ         88(CX), DI
-	VMOVDQU      (DI)(SI*1), Y5
-	MOVQ         120(CX), DI
-	VMOVDQU      (DI)(SI*1), Y7
-	VPERM2I128   $0x20, Y7, Y5, Y8
-	VPERM2I128   $0x31, Y7, Y5, Y5
-	VPUNPCKLDQ   Y4, Y2, Y7
-	VPUNPCKHDQ   Y4, Y2, Y2
-	VPUNPCKLDQ   Y8, Y6, Y4
-	VPUNPCKHDQ   Y8, Y6, Y6
-	VPUNPCKLQDQ  Y4, Y7, Y8
-	VPUNPCKHQDQ  Y4, Y7, Y4
-	VMOVDQU      Y8, 512(DX)
-	VMOVDQU      Y4, 544(DX)
-	VPUNPCKLQDQ  Y6, Y2, Y4
-	VPUNPCKHQDQ  Y6, Y2, Y2
-	VMOVDQU      Y4, 576(DX)
-	VMOVDQU      Y2, 608(DX)
-	VPUNPCKLDQ   Y1, Y0, Y2
-	VPUNPCKHDQ   Y1, Y0, Y0
-	VPUNPCKLDQ   Y5, Y3, Y1
-	VPUNPCKHDQ   Y5, Y3, Y3
-	VPUNPCKLQDQ  Y1, Y2, Y4
-	VPUNPCKHQDQ  Y1, Y2, Y1
-	VMOVDQU      Y4, 640(DX)
-	VMOVDQU      Y1, 672(DX)
-	VPUNPCKLQDQ  Y3, Y0, Y1
-	VPUNPCKHQDQ  Y3, Y0, Y0
-	VMOVDQU      Y1, 704(DX)
-	VMOVDQU      Y0, 736(DX)
-	MOVQ         64(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y0
-	MOVQ         96(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         72(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y1
-	MOVQ         104(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	MOVQ         80(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y3
-	MOVQ         112(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y5
-	VPERM2I128   $0x20, Y5, Y3, Y6
-	VPERM2I128   $0x31, Y5, Y3, Y3
-	MOVQ         88(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y5
-	MOVQ         120(CX), DI
-	VMOVDQU      32(DI)(SI*1), Y7
-	VPERM2I128   $0x20, Y7, Y5, Y8
-	VPERM2I128   $0x31, Y7, Y5, Y5
-	VPUNPCKLDQ   Y4, Y2, Y7
-	VPUNPCKHDQ   Y4, Y2, Y2
-	VPUNPCKLDQ   Y8, Y6, Y4
-	VPUNPCKHDQ   Y8, Y6, Y6
-	VPUNPCKLQDQ  Y4, Y7, Y8
-	VPUNPCKHQDQ  Y4, Y7, Y4
-	VMOVDQU      Y8, 768(DX)
-	VMOVDQU      Y4, 800(DX)
-	VPUNPCKLQDQ  Y6, Y2, Y4
-	VPUNPCKHQDQ  Y6, Y2, Y2
-	VMOVDQU      Y4, 832(DX)
-	VMOVDQU      Y2, 864(DX)
-	VPUNPCKLDQ   Y1, Y0, Y2
-	VPUNPCKHDQ   Y1, Y0, Y0
-	VPUNPCKLDQ   Y5, Y3, Y1
-	VPUNPCKHDQ   Y5, Y3, Y3
-	VPUNPCKLQDQ  Y1, Y2, Y4
-	VPUNPCKHQDQ  Y1, Y2, Y1
-	VMOVDQU      Y4, 896(DX)
-	VMOVDQU      Y1, 928(DX)
-	VPUNPCKLQDQ  Y3, Y0, Y1
-	VPUNPCKHQDQ  Y3, Y0, Y0
-	VMOVDQU      Y1, 960(DX)
-	VMOVDQU      Y0, 992(DX)
-	VMOVDQU      (AX), Y0
-	VMOVDQU      128(AX), Y1
-	VMOVDQU      256(AX), Y2
-	VMOVDQU      384(AX), Y3
-	VMOVDQU      32(AX), Y4
-	VMOVDQU      160(AX), Y5
-	VMOVDQU      288(AX), Y6
-	VMOVDQU      416(AX), Y7
-	VPADDD       (DX), Y0, Y0
-	VPXOR        Y2, Y3, Y8
-	VPAND        Y1, Y8, Y8
-	VPXOR        Y3, Y8, Y8
-	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y8
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y8, Y0, Y0
-	VPADDD       512(DX), Y4, Y4
-	VPXOR        Y6, Y7, Y8
-	VPAND        Y5, Y8, Y8
-	VPXOR        Y7, Y8, Y8
-	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y8
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y8, Y4, Y4
-	VPADDD       32(DX), Y3, Y3
-	VPXOR        Y1, Y2, Y8
-	VPAND        Y0, Y8, Y8
-	VPXOR        Y2, Y8, Y8
-	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x19, Y3, Y8
-	VPSLLD       $0x07, Y3, Y3
-	VPOR         Y8, Y3, Y3
-	VPADDD       544(DX), Y7, Y7
-	VPXOR        Y5, Y6, Y8
-	VPAND        Y4, Y8, Y8
-	VPXOR        Y6, Y8, Y8
-	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x19, Y7, Y8
-	VPSLLD       $0x07, Y7, Y7
-	VPOR         Y8, Y7, Y7
-	VPADDD       64(DX), Y2, Y2
-	VPXOR        Y0, Y1, Y8
-	VPAND        Y3, Y8, Y8
-	VPXOR        Y1, Y8, Y8
-	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x15, Y2, Y8
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y8, Y2, Y2
-	VPADDD       576(DX), Y6, Y6
-	VPXOR        Y4, Y5, Y8
-	VPAND        Y7, Y8, Y8
-	VPXOR        Y5, Y8, Y8
-	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x15, Y6, Y8
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y8, Y6, Y6
-	VPADDD       96(DX), Y1, Y1
-	VPXOR        Y3, Y0, Y8
-	VPAND        Y2, Y8, Y8
-	VPXOR        Y0, Y8, Y8
-	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x0d, Y1, Y8
-	VPSLLD       $0x13, Y1, Y1
-	VPOR         Y8, Y1, Y1
-	VPADDD       608(DX), Y5, Y5
-	VPXOR        Y7, Y4, Y8
-	VPAND        Y6, Y8, Y8
-	VPXOR        Y4, Y8, Y8
-	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x0d, Y5, Y8
-	VPSLLD       $0x13, Y5, Y5
-	VPOR         Y8, Y5, Y5
-	VPADDD       128(DX), Y0, Y0
-	VPXOR        Y2, Y3, Y8
-	VPAND        Y1, Y8, Y8
-	VPXOR        Y3, Y8, Y8
-	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y8
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y8, Y0, Y0
-	VPADDD       640(DX), Y4, Y4
-	VPXOR        Y6, Y7, Y8
-	VPAND        Y5, Y8, Y8
-	VPXOR        Y7, Y8, Y8
-	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y8
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y8, Y4, Y4
-	VPADDD       160(DX), Y3, Y3
-	VPXOR        Y1, Y2, Y8
-	VPAND        Y0, Y8, Y8
-	VPXOR        Y2, Y8, Y8
-	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x19, Y3, Y8
-	VPSLLD       $0x07, Y3, Y3
-	VPOR         Y8, Y3, Y3
-	VPADDD       672(DX), Y7, Y7
-	VPXOR        Y5, Y6, Y8
-	VPAND        Y4, Y8, Y8
-	VPXOR        Y6, Y8, Y8
-	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x19, Y7, Y8
-	VPSLLD       $0x07, Y7, Y7
-	VPOR         Y8, Y7, Y7
-	VPADDD       192(DX), Y2, Y2
-	VPXOR        Y0, Y1, Y8
-	VPAND        Y3, Y8, Y8
-	VPXOR        Y1, Y8, Y8
-	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x15, Y2, Y8
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y8, Y2, Y2
-	VPADDD       704(DX), Y6, Y6
-	VPXOR        Y4, Y5, Y8
-	VPAND        Y7, Y8, Y8
-	VPXOR        Y5, Y8, Y8
-	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x15, Y6, Y8
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y8, Y6, Y6
-	VPADDD       224(DX), Y1, Y1
-	VPXOR        Y3, Y0, Y8
-	VPAND        Y2, Y8, Y8
-	VPXOR        Y0, Y8, Y8
-	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x0d, Y1, Y8
-	VPSLLD       $0x13, Y1, Y1
-	VPOR         Y8, Y1, Y1
-	VPADDD       736(DX), Y5, Y5
-	VPXOR        Y7, Y4, Y8
-	VPAND        Y6, Y8, Y8
-	VPXOR        Y4, Y8, Y8
-	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x0d, Y5, Y8
-	VPSLLD       $0x13, Y5, Y5
-	VPOR         Y8, Y5, Y5
-	VPADDD       256(DX), Y0, Y0
-	VPXOR        Y2, Y3, Y8
-	VPAND        Y1, Y8, Y8
-	VPXOR        Y3, Y8, Y8
-	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y8
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y8, Y0, Y0
-	VPADDD       768(DX), Y4, Y4
-	VPXOR        Y6, Y7, Y8
-	VPAND        Y5, Y8, Y8
-	VPXOR        Y7, Y8, Y8
-	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y8
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y8, Y4, Y4
-	VPADDD       288(DX), Y3, Y3
-	VPXOR        Y1, Y2, Y8
-	VPAND        Y0, Y8, Y8
-	VPXOR        Y2, Y8, Y8
-	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x19, Y3, Y8
-	VPSLLD       $0x07, Y3, Y3
-	VPOR         Y8, Y3, Y3
-	VPADDD       800(DX), Y7, Y7
-	VPXOR        Y5, Y6, Y8
-	VPAND        Y4, Y8, Y8
-	VPXOR        Y6, Y8, Y8
-	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x19, Y7, Y8
-	VPSLLD       $0x07, Y7, Y7
-	VPOR         Y8, Y7, Y7
-	VPADDD       320(DX), Y2, Y2
-	VPXOR        Y0, Y1, Y8
-	VPAND        Y3, Y8, Y8
-	VPXOR        Y1, Y8, Y8
-	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x15, Y2, Y8
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y8, Y2, Y2
-	VPADDD       832(DX), Y6, Y6
-	VPXOR        Y4, Y5, Y8
-	VPAND        Y7, Y8, Y8
-	VPXOR        Y5, Y8, Y8
-	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x15, Y6, Y8
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y8, Y6, Y6
-	VPADDD       352(DX), Y1, Y1
-	VPXOR        Y3, Y0, Y8
-	VPAND        Y2, Y8, Y8
-	VPXOR        Y0, Y8, Y8
-	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x0d, Y1, Y8
-	VPSLLD       $0x13, Y1, Y1
-	VPOR         Y8, Y1, Y1
-	VPADDD       864(DX), Y5, Y5
-	VPXOR        Y7, Y4, Y8
-	VPAND        Y6, Y8, Y8
-	VPXOR        Y4, Y8, Y8
-	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x0d, Y5, Y8
-	VPSLLD       $0x13, Y5, Y5
-	VPOR         Y8, Y5, Y5
-	VPADDD       384(DX), Y0, Y0
-	VPXOR        Y2, Y3, Y8
-	VPAND        Y1, Y8, Y8
-	VPXOR        Y3, Y8, Y8
-	VPADDD       Y8, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y8
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y8, Y0, Y0
-	VPADDD       896(DX), Y4, Y4
-	VPXOR        Y6, Y7, Y8
-	VPAND        Y5, Y8, Y8
-	VPXOR        Y7, Y8, Y8
-	VPADDD       Y8, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y8
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y8, Y4, Y4
-	VPADDD       416(DX), Y3, Y3
-	VPXOR        Y1, Y2, Y8
-	VPAND        Y0, Y8, Y8
-	VPXOR        Y2, Y8, Y8
-	VPADDD       Y8, Y3, Y3
-	VPSRLD       $0x19, Y3, Y8
-	VPSLLD       $0x07, Y3, Y3
-	VPOR         Y8, Y3, Y3
-	VPADDD       928(DX), Y7, Y7
-	VPXOR        Y5, Y6, Y8
-	VPAND        Y4, Y8, Y8
-	VPXOR        Y6, Y8, Y8
-	VPADDD       Y8, Y7, Y7
-	VPSRLD       $0x19, Y7, Y8
-	VPSLLD       $0x07, Y7, Y7
-	VPOR         Y8, Y7, Y7
-	VPADDD       448(DX), Y2, Y2
-	VPXOR        Y0, Y1, Y8
-	VPAND        Y3, Y8, Y8
-	VPXOR        Y1, Y8, Y8
-	VPADDD       Y8, Y2, Y2
-	VPSRLD       $0x15, Y2, Y8
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y8, Y2, Y2
-	VPADDD       960(DX), Y6, Y6
-	VPXOR        Y4, Y5, Y8
-	VPAND        Y7, Y8, Y8
-	VPXOR        Y5, Y8, Y8
-	VPADDD       Y8, Y6, Y6
-	VPSRLD       $0x15, Y6, Y8
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y8, Y6, Y6
-	VPADDD       480(DX), Y1, Y1
-	VPXOR        Y3, Y0, Y8
-	VPAND        Y2, Y8, Y8
-	VPXOR        Y0, Y8, Y8
-	VPADDD       Y8, Y1, Y1
-	VPSRLD       $0x0d, Y1, Y8
-	VPSLLD       $0x13, Y1, Y1
-	VPOR         Y8, Y1, Y1
-	VPADDD       992(DX), Y5, Y5
-	VPXOR        Y7, Y4, Y8
-	VPAND        Y6, Y8, Y8
-	VPXOR        Y4, Y8, Y8
-	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x0d, Y5, Y8
-	VPSLLD       $0x13, Y5, Y5
-	VPOR         Y8, Y5, Y5
-	MOVL         $0x5a827999, DI
-	VMOVD        DI, X8
-	VPBROADCASTD X8, Y8
-	VPADDD       (DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPAND        Y2, Y3, Y10
-	VPAND        Y1, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       512(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPAND        Y6, Y7, Y10
-	VPAND        Y5, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       128(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPAND        Y1, Y2, Y10
-	VPAND        Y0, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x1b, Y3, Y9
-	VPSLLD       $0x05, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       640(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPAND        Y5, Y6, Y10
-	VPAND        Y4, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x1b, Y7, Y9
-	VPSLLD       $0x05, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       256(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPAND        Y0, Y1, Y10
-	VPAND        Y3, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x17, Y2, Y9
-	VPSLLD       $0x09, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       768(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPAND        Y4, Y5, Y10
-	VPAND        Y7, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x17, Y6, Y9
-	VPSLLD       $0x09, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       384(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPAND        Y3, Y0, Y10
-	VPAND        Y2, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x13, Y1, Y9
-	VPSLLD       $0x0d, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       896(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y9
-	VPAND        Y7, Y4, Y10
-	VPAND        Y6, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y5, Y5
-	VPSRLD       $0x13, Y5, Y9
-	VPSLLD       $0x0d, Y5, Y5
-	VPOR         Y9, Y5, Y5
-	VPADDD       32(DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPAND        Y2, Y3, Y10
-	VPAND        Y1, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       544(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPAND        Y6, Y7, Y10
-	VPAND        Y5, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       160(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPAND        Y1, Y2, Y10
-	VPAND        Y0, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x1b, Y3, Y9
-	VPSLLD       $0x05, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       672(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPAND        Y5, Y6, Y10
-	VPAND        Y4, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x1b, Y7, Y9
-	VPSLLD       $0x05, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       288(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPAND        Y0, Y1, Y10
-	VPAND        Y3, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x17, Y2, Y9
-	VPSLLD       $0x09, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       800(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPAND        Y4, Y5, Y10
-	VPAND        Y7, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x17, Y6, Y9
-	VPSLLD       $0x09, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       416(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPAND        Y3, Y0, Y10
-	VPAND        Y2, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x13, Y1, Y9
-	VPSLLD       $0x0d, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       928(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y9
-	VPAND        Y7, Y4, Y10
-	VPAND        Y6, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y5, Y5
-	VPSRLD       $0x13, Y5, Y9
-	VPSLLD       $0x0d, Y5, Y5
-	VPOR         Y9, Y5, Y5
-	VPADDD       64(DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPAND        Y2, Y3, Y10
-	VPAND        Y1, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       576(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPAND        Y6, Y7, Y10
-	VPAND        Y5, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       192(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPAND        Y1, Y2, Y10
-	VPAND        Y0, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x1b, Y3, Y9
-	VPSLLD       $0x05, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       704(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPAND        Y5, Y6, Y10
-	VPAND        Y4, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x1b, Y7, Y9
-	VPSLLD       $0x05, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       320(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPAND        Y0, Y1, Y10
-	VPAND        Y3, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x17, Y2, Y9
-	VPSLLD       $0x09, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       832(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPAND        Y4, Y5, Y10
-	VPAND        Y7, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x17, Y6, Y9
-	VPSLLD       $0x09, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       448(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPAND        Y3, Y0, Y10
-	VPAND        Y2, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x13, Y1, Y9
-	VPSLLD       $0x0d, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       960(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y9
-	VPAND        Y7, Y4, Y10
-	VPAND        Y6, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y5, Y5
-	VPSRLD       $0x13, Y5, Y9
-	VPSLLD       $0x0d, Y5, Y5
-	VPOR         Y9, Y5, Y5
-	VPADDD       96(DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPAND        Y2, Y3, Y10
-	VPAND        Y1, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       608(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPAND        Y6, Y7, Y10
-	VPAND        Y5, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       224(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPAND        Y1, Y2, Y10
-	VPAND        Y0, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x1b, Y3, Y9
-	VPSLLD       $0x05, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       736(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPAND        Y5, Y6, Y10
-	VPAND        Y4, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x1b, Y7, Y9
-	VPSLLD       $0x05, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       352(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPAND        Y0, Y1, Y10
-	VPAND        Y3, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x17, Y2, Y9
-	VPSLLD       $0x09, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       864(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPAND        Y4, Y5, Y10
-	VPAND        Y7, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x17, Y6, Y9
-	VPSLLD       $0x09, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       480(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPAND        Y3, Y0, Y10
-	VPAND        Y2, Y9, Y9
-	VPOR         Y10, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x13, Y1, Y9
-	VPSLLD       $0x0d, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       992(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y8
-	VPAND        Y7, Y4, Y9
-	VPAND        Y6, Y8, Y8
-	VPOR         Y9, Y8, Y8
-	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x13, Y5, Y8
-	VPSLLD       $0x0d, Y5, Y5
-	VPOR         Y8, Y5, Y5
-	MOVL         $0x6ed9eba1, DI
-	VMOVD        DI, X8
-	VPBROADCASTD X8, Y8
-	VPADDD       (DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPXOR        Y1, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       512(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPXOR        Y5, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       256(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPXOR        Y0, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x17, Y3, Y9
-	VPSLLD       $0x09, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       768(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPXOR        Y4, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x17, Y7, Y9
-	VPSLLD       $0x09, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       128(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPXOR        Y3, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x15, Y2, Y9
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       640(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPXOR        Y7, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x15, Y6, Y9
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       384(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPXOR        Y2, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x11, Y1, Y9
-	VPSLLD       $0x0f, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       896(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y9
-	VPXOR        Y6, Y9, Y9
-	VPADDD       Y9, Y5, Y5
-	VPSRLD       $0x11, Y5, Y9
-	VPSLLD       $0x0f, Y5, Y5
-	VPOR         Y9, Y5, Y5
-	VPADDD       64(DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPXOR        Y1, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       576(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPXOR        Y5, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       320(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPXOR        Y0, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x17, Y3, Y9
-	VPSLLD       $0x09, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       832(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPXOR        Y4, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x17, Y7, Y9
-	VPSLLD       $0x09, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       192(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPXOR        Y3, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x15, Y2, Y9
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       704(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPXOR        Y7, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x15, Y6, Y9
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       448(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPXOR        Y2, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x11, Y1, Y9
-	VPSLLD       $0x0f, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       960(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y9
-	VPXOR        Y6, Y9, Y9
-	VPADDD       Y9, Y5, Y5
-	VPSRLD       $0x11, Y5, Y9
-	VPSLLD       $0x0f, Y5, Y5
-	VPOR         Y9, Y5, Y5
-	VPADDD       32(DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPXOR        Y1, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       544(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPXOR        Y5, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       288(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPXOR        Y0, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x17, Y3, Y9
-	VPSLLD       $0x09, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       800(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPXOR        Y4, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x17, Y7, Y9
-	VPSLLD       $0x09, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       160(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPXOR        Y3, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x15, Y2, Y9
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       672(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPXOR        Y7, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x15, Y6, Y9
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       416(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPXOR        Y2, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x11, Y1, Y9
-	VPSLLD       $0x0f, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       928(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y9
-	VPXOR        Y6, Y9, Y9
-	VPADDD       Y9, Y5, Y5
-	VPSRLD       $0x11, Y5, Y9
-	VPSLLD       $0x0f, Y5, Y5
-	VPOR         Y9, Y5, Y5
-	VPADDD       96(DX), Y0, Y0
-	VPADDD       Y8, Y0, Y0
-	VPXOR        Y2, Y3, Y9
-	VPXOR        Y1, Y9, Y9
-	VPADDD       Y9, Y0, Y0
-	VPSRLD       $0x1d, Y0, Y9
-	VPSLLD       $0x03, Y0, Y0
-	VPOR         Y9, Y0, Y0
-	VPADDD       608(DX), Y4, Y4
-	VPADDD       Y8, Y4, Y4
-	VPXOR        Y6, Y7, Y9
-	VPXOR        Y5, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPSRLD       $0x1d, Y4, Y9
-	VPSLLD       $0x03, Y4, Y4
-	VPOR         Y9, Y4, Y4
-	VPADDD       352(DX), Y3, Y3
-	VPADDD       Y8, Y3, Y3
-	VPXOR        Y1, Y2, Y9
-	VPXOR        Y0, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSRLD       $0x17, Y3, Y9
-	VPSLLD       $0x09, Y3, Y3
-	VPOR         Y9, Y3, Y3
-	VPADDD       864(DX), Y7, Y7
-	VPADDD       Y8, Y7, Y7
-	VPXOR        Y5, Y6, Y9
-	VPXOR        Y4, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPSRLD       $0x17, Y7, Y9
-	VPSLLD       $0x09, Y7, Y7
-	VPOR         Y9, Y7, Y7
-	VPADDD       224(DX), Y2, Y2
-	VPADDD       Y8, Y2, Y2
-	VPXOR        Y0, Y1, Y9
-	VPXOR        Y3, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPSRLD       $0x15, Y2, Y9
-	VPSLLD       $0x0b, Y2, Y2
-	VPOR         Y9, Y2, Y2
-	VPADDD       736(DX), Y6, Y6
-	VPADDD       Y8, Y6, Y6
-	VPXOR        Y4, Y5, Y9
-	VPXOR        Y7, Y9, Y9
-	VPADDD       Y9, Y6, Y6
-	VPSRLD       $0x15, Y6, Y9
-	VPSLLD       $0x0b, Y6, Y6
-	VPOR         Y9, Y6, Y6
-	VPADDD       480(DX), Y1, Y1
-	VPADDD       Y8, Y1, Y1
-	VPXOR        Y3, Y0, Y9
-	VPXOR        Y2, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSRLD       $0x11, Y1, Y9
-	VPSLLD       $0x0f, Y1, Y1
-	VPOR         Y9, Y1, Y1
-	VPADDD       992(DX), Y5, Y5
-	VPADDD       Y8, Y5, Y5
-	VPXOR        Y7, Y4, Y8
-	VPXOR        Y6, Y8, Y8
-	VPADDD       Y8, Y5, Y5
-	VPSRLD       $0x11, Y5, Y8
-	VPSLLD       $0x0f, Y5, Y5
-	VPOR         Y8, Y5, Y5
-	VPADDD       (AX), Y0, Y0
-	VMOVDQU      Y0, (AX)
-	VPADDD       128(AX), Y1, Y1
-	VMOVDQU      Y1, 128(AX)
-	VPADDD       256(AX), Y2, Y2
-	VMOVDQU      Y2, 256(AX)
-	VPADDD       384(AX), Y3, Y3
-	VMOVDQU      Y3, 384(AX)
-	VPADDD       32(AX), Y4, Y4
-	VMOVDQU      Y4, 32(AX)
-	VPADDD       160(AX), Y5, Y5
-	VMOVDQU      Y5, 160(AX)
-	VPADDD       288(AX), Y6, Y6
-	VMOVDQU      Y6, 288(AX)
-	VPADDD       416(AX), Y7, Y7
-	VMOVDQU      Y7, 416(AX)
-	ADDQ         $0x00000040, SI
-	CMPQ         SI, BX
-	JB           loop
+loop1:
+	MOVQ           (CX), DI
+	MOVQ           32(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y0
+	VINSERTI128    $0x01, (R8)(SI*1), Y0, Y0
+	VBROADCASTI128 16(DI)(SI*1), Y1
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y1, Y1
+	MOVQ           8(CX), DI
+	MOVQ           40(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y2
+	VINSERTI128    $0x01, (R8)(SI*1), Y2, Y2
+	VBROADCASTI128 16(DI)(SI*1), Y3
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y3, Y3
+	MOVQ           16(CX), DI
+	MOVQ           48(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y4
+	VINSERTI128    $0x01, (R8)(SI*1), Y4, Y4
+	VBROADCASTI128 16(DI)(SI*1), Y5
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y5, Y5
+	MOVQ           24(CX), DI
+	MOVQ           56(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y6
+	VINSERTI128    $0x01, (R8)(SI*1), Y6, Y6
+	VBROADCASTI128 16(DI)(SI*1), Y7
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y7, Y7
+	VPUNPCKLDQ     Y2, Y0, Y8
+	VPUNPCKHDQ     Y2, Y0, Y0
+	VPUNPCKLDQ     Y6, Y4, Y2
+	VPUNPCKHDQ     Y6, Y4, Y4
+	VPUNPCKLQDQ    Y2, Y8, Y6
+	VPUNPCKHQDQ    Y2, Y8, Y2
+	VMOVDQU        Y6, (DX)
+	VMOVDQU        Y2, 32(DX)
+	VPUNPCKLQDQ    Y4, Y0, Y2
+	VPUNPCKHQDQ    Y4, Y0, Y0
+	VMOVDQU        Y2, 64(DX)
+	VMOVDQU        Y0, 96(DX)
+	VPUNPCKLDQ     Y3, Y1, Y0
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y7, Y5, Y2
+	VPUNPCKHDQ     Y7, Y5, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 128(DX)
+	VMOVDQU        Y0, 160(DX)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 192(DX)
+	VMOVDQU        Y1, 224(DX)
+	MOVQ           (CX), DI
+	MOVQ           32(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y0
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y0, Y0
+	VBROADCASTI128 48(DI)(SI*1), Y1
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y1, Y1
+	MOVQ           8(CX), DI
+	MOVQ           40(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y2
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y2, Y2
+	VBROADCASTI128 48(DI)(SI*1), Y3
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y3, Y3
+	MOVQ           16(CX), DI
+	MOVQ           48(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y4
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y4, Y4
+	VBROADCASTI128 48(DI)(SI*1), Y5
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y5, Y5
+	MOVQ           24(CX), DI
+	MOVQ           56(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y6
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y6, Y6
+	VBROADCASTI128 48(DI)(SI*1), Y7
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y7, Y7
+	VPUNPCKLDQ     Y2, Y0, Y8
+	VPUNPCKHDQ     Y2, Y0, Y0
+	VPUNPCKLDQ     Y6, Y4, Y2
+	VPUNPCKHDQ     Y6, Y4, Y4
+	VPUNPCKLQDQ    Y2, Y8, Y6
+	VPUNPCKHQDQ    Y2, Y8, Y2
+	VMOVDQU        Y6, 256(DX)
+	VMOVDQU        Y2, 288(DX)
+	VPUNPCKLQDQ    Y4, Y0, Y2
+	VPUNPCKHQDQ    Y4, Y0, Y0
+	VMOVDQU        Y2, 320(DX)
+	VMOVDQU        Y0, 352(DX)
+	VPUNPCKLDQ     Y3, Y1, Y0
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y7, Y5, Y2
+	VPUNPCKHDQ     Y7, Y5, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 384(DX)
+	VMOVDQU        Y0, 416(DX)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 448(DX)
+	VMOVDQU        Y1, 480(DX)
+	MOVQ           64(CX), DI
+	MOVQ           96(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y0
+	VINSERTI128    $0x01, (R8)(SI*1), Y0, Y0
+	VBROADCASTI128 16(DI)(SI*1), Y1
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y1, Y1
+	MOVQ           72(CX), DI
+	MOVQ           104(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y2
+	VINSERTI128    $0x01, (R8)(SI*1), Y2, Y2
+	VBROADCASTI128 16(DI)(SI*1), Y3
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y3, Y3
+	MOVQ           80(CX), DI
+	MOVQ           112(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y4
+	VINSERTI128    $0x01, (R8)(SI*1), Y4, Y4
+	VBROADCASTI128 16(DI)(SI*1), Y5
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y5, Y5
+	MOVQ           88(CX), DI
+	MOVQ           120(CX), R8
+	VBROADCASTI128 (DI)(SI*1), Y6
+	VINSERTI128    $0x01, (R8)(SI*1), Y6, Y6
+	VBROADCASTI128 16(DI)(SI*1), Y7
+	VINSERTI128    $0x01, 16(R8)(SI*1), Y7, Y7
+	VPUNPCKLDQ     Y2, Y0, Y8
+	VPUNPCKHDQ     Y2, Y0, Y0
+	VPUNPCKLDQ     Y6, Y4, Y2
+	VPUNPCKHDQ     Y6, Y4, Y4
+	VPUNPCKLQDQ    Y2, Y8, Y6
+	VPUNPCKHQDQ    Y2, Y8, Y2
+	VMOVDQU        Y6, 512(DX)
+	VMOVDQU        Y2, 544(DX)
+	VPUNPCKLQDQ    Y4, Y0, Y2
+	VPUNPCKHQDQ    Y4, Y0, Y0
+	VMOVDQU        Y2, 576(DX)
+	VMOVDQU        Y0, 608(DX)
+	VPUNPCKLDQ     Y3, Y1, Y0
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y7, Y5, Y2
+	VPUNPCKHDQ     Y7, Y5, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 640(DX)
+	VMOVDQU        Y0, 672(DX)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 704(DX)
+	VMOVDQU        Y1, 736(DX)
+	MOVQ           64(CX), DI
+	MOVQ           96(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y0
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y0, Y0
+	VBROADCASTI128 48(DI)(SI*1), Y1
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y1, Y1
+	MOVQ           72(CX), DI
+	MOVQ           104(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y2
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y2, Y2
+	VBROADCASTI128 48(DI)(SI*1), Y3
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y3, Y3
+	MOVQ           80(CX), DI
+	MOVQ           112(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y4
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y4, Y4
+	VBROADCASTI128 48(DI)(SI*1), Y5
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y5, Y5
+	MOVQ           88(CX), DI
+	MOVQ           120(CX), R8
+	VBROADCASTI128 32(DI)(SI*1), Y6
+	VINSERTI128    $0x01, 32(R8)(SI*1), Y6, Y6
+	VBROADCASTI128 48(DI)(SI*1), Y7
+	VINSERTI128    $0x01, 48(R8)(SI*1), Y7, Y7
+	VPUNPCKLDQ     Y2, Y0, Y8
+	VPUNPCKHDQ     Y2, Y0, Y0
+	VPUNPCKLDQ     Y6, Y4, Y2
+	VPUNPCKHDQ     Y6, Y4, Y4
+	VPUNPCKLQDQ    Y2, Y8, Y6
+	VPUNPCKHQDQ    Y2, Y8, Y2
+	VMOVDQU        Y6, 768(DX)
+	VMOVDQU        Y2, 800(DX)
+	VPUNPCKLQDQ    Y4, Y0, Y2
+	VPUNPCKHQDQ    Y4, Y0, Y0
+	VMOVDQU        Y2, 832(DX)
+	VMOVDQU        Y0, 864(DX)
+	VPUNPCKLDQ     Y3, Y1, Y0
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y7, Y5, Y2
+	VPUNPCKHDQ     Y7, Y5, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 896(DX)
+	VMOVDQU        Y0, 928(DX)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 960(DX)
+	VMOVDQU        Y1, 992(DX)
+	VMOVDQU        (AX), Y0
+	VMOVDQU        128(AX), Y1
+	VMOVDQU        256(AX), Y2
+	VMOVDQU        384(AX), Y3
+	VMOVDQU        32(AX), Y4
+	VMOVDQU        160(AX), Y5
+	VMOVDQU        288(AX), Y6
+	VMOVDQU        416(AX), Y7
+	VPADDD         (DX), Y0, Y0
+	VPXOR          Y2, Y3, Y8
+	VPAND          Y1, Y8, Y8
+	VPXOR          Y3, Y8, Y8
+	VPADDD         Y8, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y8
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y8, Y0, Y0
+	VPADDD         512(DX), Y4, Y4
+	VPXOR          Y6, Y7, Y8
+	VPAND          Y5, Y8, Y8
+	VPXOR          Y7, Y8, Y8
+	VPADDD         Y8, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y8
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y8, Y4, Y4
+	VPADDD         32(DX), Y3, Y3
+	VPXOR          Y1, Y2, Y8
+	VPAND          Y0, Y8, Y8
+	VPXOR          Y2, Y8, Y8
+	VPADDD         Y8, Y3, Y3
+	VPSRLD         $0x19, Y3, Y8
+	VPSLLD         $0x07, Y3, Y3
+	VPOR           Y8, Y3, Y3
+	VPADDD         544(DX), Y7, Y7
+	VPXOR          Y5, Y6, Y8
+	VPAND          Y4, Y8, Y8
+	VPXOR          Y6, Y8, Y8
+	VPADDD         Y8, Y7, Y7
+	VPSRLD         $0x19, Y7, Y8
+	VPSLLD         $0x07, Y7, Y7
+	VPOR           Y8, Y7, Y7
+	VPADDD         64(DX), Y2, Y2
+	VPXOR          Y0, Y1, Y8
+	VPAND          Y3, Y8, Y8
+	VPXOR          Y1, Y8, Y8
+	VPADDD         Y8, Y2, Y2
+	VPSRLD         $0x15, Y2, Y8
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y8, Y2, Y2
+	VPADDD         576(DX), Y6, Y6
+	VPXOR          Y4, Y5, Y8
+	VPAND          Y7, Y8, Y8
+	VPXOR          Y5, Y8, Y8
+	VPADDD         Y8, Y6, Y6
+	VPSRLD         $0x15, Y6, Y8
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y8, Y6, Y6
+	VPADDD         96(DX), Y1, Y1
+	VPXOR          Y3, Y0, Y8
+	VPAND          Y2, Y8, Y8
+	VPXOR          Y0, Y8, Y8
+	VPADDD         Y8, Y1, Y1
+	VPSRLD         $0x0d, Y1, Y8
+	VPSLLD         $0x13, Y1, Y1
+	VPOR           Y8, Y1, Y1
+	VPADDD         608(DX), Y5, Y5
+	VPXOR          Y7, Y4, Y8
+	VPAND          Y6, Y8, Y8
+	VPXOR          Y4, Y8, Y8
+	VPADDD         Y8, Y5, Y5
+	VPSRLD         $0x0d, Y5, Y8
+	VPSLLD         $0x13, Y5, Y5
+	VPOR           Y8, Y5, Y5
+	VPADDD         128(DX), Y0, Y0
+	VPXOR          Y2, Y3, Y8
+	VPAND          Y1, Y8, Y8
+	VPXOR          Y3, Y8, Y8
+	VPADDD         Y8, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y8
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y8, Y0, Y0
+	VPADDD         640(DX), Y4, Y4
+	VPXOR          Y6, Y7, Y8
+	VPAND          Y5, Y8, Y8
+	VPXOR          Y7, Y8, Y8
+	VPADDD         Y8, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y8
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y8, Y4, Y4
+	VPADDD         160(DX), Y3, Y3
+	VPXOR          Y1, Y2, Y8
+	VPAND          Y0, Y8, Y8
+	VPXOR          Y2, Y8, Y8
+	VPADDD         Y8, Y3, Y3
+	VPSRLD         $0x19, Y3, Y8
+	VPSLLD         $0x07, Y3, Y3
+	VPOR           Y8, Y3, Y3
+	VPADDD         672(DX), Y7, Y7
+	VPXOR          Y5, Y6, Y8
+	VPAND          Y4, Y8, Y8
+	VPXOR          Y6, Y8, Y8
+	VPADDD         Y8, Y7, Y7
+	VPSRLD         $0x19, Y7, Y8
+	VPSLLD         $0x07, Y7, Y7
+	VPOR           Y8, Y7, Y7
+	VPADDD         192(DX), Y2, Y2
+	VPXOR          Y0, Y1, Y8
+	VPAND          Y3, Y8, Y8
+	VPXOR          Y1, Y8, Y8
+	VPADDD         Y8, Y2, Y2
+	VPSRLD         $0x15, Y2, Y8
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y8, Y2, Y2
+	VPADDD         704(DX), Y6, Y6
+	VPXOR          Y4, Y5, Y8
+	VPAND          Y7, Y8, Y8
+	VPXOR          Y5, Y8, Y8
+	VPADDD         Y8, Y6, Y6
+	VPSRLD         $0x15, Y6, Y8
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y8, Y6, Y6
+	VPADDD         224(DX), Y1, Y1
+	VPXOR          Y3, Y0, Y8
+	VPAND          Y2, Y8, Y8
+	VPXOR          Y0, Y8, Y8
+	VPADDD         Y8, Y1, Y1
+	VPSRLD         $0x0d, Y1, Y8
+	VPSLLD         $0x13, Y1, Y1
+	VPOR           Y8, Y1, Y1
+	VPADDD         736(DX), Y5, Y5
+	VPXOR          Y7, Y4, Y8
+	VPAND          Y6, Y8, Y8
+	VPXOR          Y4, Y8, Y8
+	VPADDD         Y8, Y5, Y5
+	VPSRLD         $0x0d, Y5, Y8
+	VPSLLD         $0x13, Y5, Y5
+	VPOR           Y8, Y5, Y5
+	VPADDD         256(DX), Y0, Y0
+	VPXOR          Y2, Y3, Y8
+	VPAND          Y1, Y8, Y8
+	VPXOR          Y3, Y8, Y8
+	VPADDD         Y8, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y8
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y8, Y0, Y0
+	VPADDD         768(DX), Y4, Y4
+	VPXOR          Y6, Y7, Y8
+	VPAND          Y5, Y8, Y8
+	VPXOR          Y7, Y8, Y8
+	VPADDD         Y8, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y8
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y8, Y4, Y4
+	VPADDD         288(DX), Y3, Y3
+	VPXOR          Y1, Y2, Y8
+	VPAND          Y0, Y8, Y8
+	VPXOR          Y2, Y8, Y8
+	VPADDD         Y8, Y3, Y3
+	VPSRLD         $0x19, Y3, Y8
+	VPSLLD         $0x07, Y3, Y3
+	VPOR           Y8, Y3, Y3
+	VPADDD         800(DX), Y7, Y7
+	VPXOR          Y5, Y6, Y8
+	VPAND          Y4, Y8, Y8
+	VPXOR          Y6, Y8, Y8
+	VPADDD         Y8, Y7, Y7
+	VPSRLD         $0x19, Y7, Y8
+	VPSLLD         $0x07, Y7, Y7
+	VPOR           Y8, Y7, Y7
+	VPADDD         320(DX), Y2, Y2
+	VPXOR          Y0, Y1, Y8
+	VPAND          Y3, Y8, Y8
+	VPXOR          Y1, Y8, Y8
+	VPADDD         Y8, Y2, Y2
+	VPSRLD         $0x15, Y2, Y8
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y8, Y2, Y2
+	VPADDD         832(DX), Y6, Y6
+	VPXOR          Y4, Y5, Y8
+	VPAND          Y7, Y8, Y8
+	VPXOR          Y5, Y8, Y8
+	VPADDD         Y8, Y6, Y6
+	VPSRLD         $0x15, Y6, Y8
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y8, Y6, Y6
+	VPADDD         352(DX), Y1, Y1
+	VPXOR          Y3, Y0, Y8
+	VPAND          Y2, Y8, Y8
+	VPXOR          Y0, Y8, Y8
+	VPADDD         Y8, Y1, Y1
+	VPSRLD         $0x0d, Y1, Y8
+	VPSLLD         $0x13, Y1, Y1
+	VPOR           Y8, Y1, Y1
+	VPADDD         864(DX), Y5, Y5
+	VPXOR          Y7, Y4, Y8
+	VPAND          Y6, Y8, Y8
+	VPXOR          Y4, Y8, Y8
+	VPADDD         Y8, Y5, Y5
+	VPSRLD         $0x0d, Y5, Y8
+	VPSLLD         $0x13, Y5, Y5
+	VPOR           Y8, Y5, Y5
+	VPADDD         384(DX), Y0, Y0
+	VPXOR          Y2, Y3, Y8
+	VPAND          Y1, Y8, Y8
+	VPXOR          Y3, Y8, Y8
+	VPADDD         Y8, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y8
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y8, Y0, Y0
+	VPADDD         896(DX), Y4, Y4
+	VPXOR          Y6, Y7, Y8
+	VPAND          Y5, Y8, Y8
+	VPXOR          Y7, Y8, Y8
+	VPADDD         Y8, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y8
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y8, Y4, Y4
+	VPADDD         416(DX), Y3, Y3
+	VPXOR          Y1, Y2, Y8
+	VPAND          Y0, Y8, Y8
+	VPXOR          Y2, Y8, Y8
+	VPADDD         Y8, Y3, Y3
+	VPSRLD         $0x19, Y3, Y8
+	VPSLLD         $0x07, Y3, Y3
+	VPOR           Y8, Y3, Y3
+	VPADDD         928(DX), Y7, Y7
+	VPXOR          Y5, Y6, Y8
+	VPAND          Y4, Y8, Y8
+	VPXOR          Y6, Y8, Y8
+	VPADDD         Y8, Y7, Y7
+	VPSRLD         $0x19, Y7, Y8
+	VPSLLD         $0x07, Y7, Y7
+	VPOR           Y8, Y7, Y7
+	VPADDD         448(DX), Y2, Y2
+	VPXOR          Y0, Y1, Y8
+	VPAND          Y3, Y8, Y8
+	VPXOR          Y1, Y8, Y8
+	VPADDD         Y8, Y2, Y2
+	VPSRLD         $0x15, Y2, Y8
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y8, Y2, Y2
+	VPADDD         960(DX), Y6, Y6
+	VPXOR          Y4, Y5, Y8
+	VPAND          Y7, Y8, Y8
+	VPXOR          Y5, Y8, Y8
+	VPADDD         Y8, Y6, Y6
+	VPSRLD         $0x15, Y6, Y8
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y8, Y6, Y6
+	VPADDD         480(DX), Y1, Y1
+	VPXOR          Y3, Y0, Y8
+	VPAND          Y2, Y8, Y8
+	VPXOR          Y0, Y8, Y8
+	VPADDD         Y8, Y1, Y1
+	VPSRLD         $0x0d, Y1, Y8
+	VPSLLD         $0x13, Y1, Y1
+	VPOR           Y8, Y1, Y1
+	VPADDD         992(DX), Y5, Y5
+	VPXOR          Y7, Y4, Y8
+	VPAND          Y6, Y8, Y8
+	VPXOR          Y4, Y8, Y8
+	VPADDD         Y8, Y5, Y5
+	VPSRLD         $0x0d, Y5, Y8
+	VPSLLD         $0x13, Y5, Y5
+	VPOR           Y8, Y5, Y5
+	MOVL           $0x5a827999, DI
+	VMOVD          DI, X8
+	VPBROADCASTD   X8, Y8
+	VPADDD         (DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPAND          Y2, Y3, Y10
+	VPAND          Y1, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         512(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPAND          Y6, Y7, Y10
+	VPAND          Y5, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         128(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPAND          Y1, Y2, Y10
+	VPAND          Y0, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x1b, Y3, Y9
+	VPSLLD         $0x05, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         640(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPAND          Y5, Y6, Y10
+	VPAND          Y4, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x1b, Y7, Y9
+	VPSLLD         $0x05, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         256(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPAND          Y0, Y1, Y10
+	VPAND          Y3, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x17, Y2, Y9
+	VPSLLD         $0x09, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         768(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPAND          Y4, Y5, Y10
+	VPAND          Y7, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x17, Y6, Y9
+	VPSLLD         $0x09, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         384(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPAND          Y3, Y0, Y10
+	VPAND          Y2, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x13, Y1, Y9
+	VPSLLD         $0x0d, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         896(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y9
+	VPAND          Y7, Y4, Y10
+	VPAND          Y6, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y5, Y5
+	VPSRLD         $0x13, Y5, Y9
+	VPSLLD         $0x0d, Y5, Y5
+	VPOR           Y9, Y5, Y5
+	VPADDD         32(DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPAND          Y2, Y3, Y10
+	VPAND          Y1, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         544(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPAND          Y6, Y7, Y10
+	VPAND          Y5, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         160(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPAND          Y1, Y2, Y10
+	VPAND          Y0, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x1b, Y3, Y9
+	VPSLLD         $0x05, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         672(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPAND          Y5, Y6, Y10
+	VPAND          Y4, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x1b, Y7, Y9
+	VPSLLD         $0x05, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         288(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPAND          Y0, Y1, Y10
+	VPAND          Y3, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x17, Y2, Y9
+	VPSLLD         $0x09, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         800(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPAND          Y4, Y5, Y10
+	VPAND          Y7, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x17, Y6, Y9
+	VPSLLD         $0x09, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         416(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPAND          Y3, Y0, Y10
+	VPAND          Y2, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x13, Y1, Y9
+	VPSLLD         $0x0d, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         928(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y9
+	VPAND          Y7, Y4, Y10
+	VPAND          Y6, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y5, Y5
+	VPSRLD         $0x13, Y5, Y9
+	VPSLLD         $0x0d, Y5, Y5
+	VPOR           Y9, Y5, Y5
+	VPADDD         64(DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPAND          Y2, Y3, Y10
+	VPAND          Y1, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         576(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPAND          Y6, Y7, Y10
+	VPAND          Y5, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         192(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPAND          Y1, Y2, Y10
+	VPAND          Y0, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x1b, Y3, Y9
+	VPSLLD         $0x05, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         704(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPAND          Y5, Y6, Y10
+	VPAND          Y4, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x1b, Y7, Y9
+	VPSLLD         $0x05, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         320(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPAND          Y0, Y1, Y10
+	VPAND          Y3, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x17, Y2, Y9
+	VPSLLD         $0x09, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         832(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPAND          Y4, Y5, Y10
+	VPAND          Y7, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x17, Y6, Y9
+	VPSLLD         $0x09, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         448(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPAND          Y3, Y0, Y10
+	VPAND          Y2, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x13, Y1, Y9
+	VPSLLD         $0x0d, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         960(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y9
+	VPAND          Y7, Y4, Y10
+	VPAND          Y6, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y5, Y5
+	VPSRLD         $0x13, Y5, Y9
+	VPSLLD         $0x0d, Y5, Y5
+	VPOR           Y9, Y5, Y5
+	VPADDD         96(DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPAND          Y2, Y3, Y10
+	VPAND          Y1, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         608(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPAND          Y6, Y7, Y10
+	VPAND          Y5, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         224(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPAND          Y1, Y2, Y10
+	VPAND          Y0, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x1b, Y3, Y9
+	VPSLLD         $0x05, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         736(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPAND          Y5, Y6, Y10
+	VPAND          Y4, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x1b, Y7, Y9
+	VPSLLD         $0x05, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         352(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPAND          Y0, Y1, Y10
+	VPAND          Y3, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x17, Y2, Y9
+	VPSLLD         $0x09, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         864(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPAND          Y4, Y5, Y10
+	VPAND          Y7, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x17, Y6, Y9
+	VPSLLD         $0x09, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         480(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPAND          Y3, Y0, Y10
+	VPAND          Y2, Y9, Y9
+	VPOR           Y10, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x13, Y1, Y9
+	VPSLLD         $0x0d, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         992(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y8
+	VPAND          Y7, Y4, Y9
+	VPAND          Y6, Y8, Y8
+	VPOR           Y9, Y8, Y8
+	VPADDD         Y8, Y5, Y5
+	VPSRLD         $0x13, Y5, Y8
+	VPSLLD         $0x0d, Y5, Y5
+	VPOR           Y8, Y5, Y5
+	MOVL           $0x6ed9eba1, DI
+	VMOVD          DI, X8
+	VPBROADCASTD   X8, Y8
+	VPADDD         (DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPXOR          Y1, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         512(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPXOR          Y5, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         256(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPXOR          Y0, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x17, Y3, Y9
+	VPSLLD         $0x09, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         768(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPXOR          Y4, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x17, Y7, Y9
+	VPSLLD         $0x09, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         128(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPXOR          Y3, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x15, Y2, Y9
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         640(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPXOR          Y7, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x15, Y6, Y9
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         384(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPXOR          Y2, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x11, Y1, Y9
+	VPSLLD         $0x0f, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         896(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y9
+	VPXOR          Y6, Y9, Y9
+	VPADDD         Y9, Y5, Y5
+	VPSRLD         $0x11, Y5, Y9
+	VPSLLD         $0x0f, Y5, Y5
+	VPOR           Y9, Y5, Y5
+	VPADDD         64(DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPXOR          Y1, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         576(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPXOR          Y5, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         320(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPXOR          Y0, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x17, Y3, Y9
+	VPSLLD         $0x09, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         832(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPXOR          Y4, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x17, Y7, Y9
+	VPSLLD         $0x09, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         192(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPXOR          Y3, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x15, Y2, Y9
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         704(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPXOR          Y7, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x15, Y6, Y9
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         448(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPXOR          Y2, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x11, Y1, Y9
+	VPSLLD         $0x0f, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         960(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y9
+	VPXOR          Y6, Y9, Y9
+	VPADDD         Y9, Y5, Y5
+	VPSRLD         $0x11, Y5, Y9
+	VPSLLD         $0x0f, Y5, Y5
+	VPOR           Y9, Y5, Y5
+	VPADDD         32(DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPXOR          Y1, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         544(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPXOR          Y5, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         288(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPXOR          Y0, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x17, Y3, Y9
+	VPSLLD         $0x09, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         800(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPXOR          Y4, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x17, Y7, Y9
+	VPSLLD         $0x09, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         160(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPXOR          Y3, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x15, Y2, Y9
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         672(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPXOR          Y7, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x15, Y6, Y9
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         416(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPXOR          Y2, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x11, Y1, Y9
+	VPSLLD         $0x0f, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         928(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y9
+	VPXOR          Y6, Y9, Y9
+	VPADDD         Y9, Y5, Y5
+	VPSRLD         $0x11, Y5, Y9
+	VPSLLD         $0x0f, Y5, Y5
+	VPOR           Y9, Y5, Y5
+	VPADDD         96(DX), Y0, Y0
+	VPADDD         Y8, Y0, Y0
+	VPXOR          Y2, Y3, Y9
+	VPXOR          Y1, Y9, Y9
+	VPADDD         Y9, Y0, Y0
+	VPSRLD         $0x1d, Y0, Y9
+	VPSLLD         $0x03, Y0, Y0
+	VPOR           Y9, Y0, Y0
+	VPADDD         608(DX), Y4, Y4
+	VPADDD         Y8, Y4, Y4
+	VPXOR          Y6, Y7, Y9
+	VPXOR          Y5, Y9, Y9
+	VPADDD         Y9, Y4, Y4
+	VPSRLD         $0x1d, Y4, Y9
+	VPSLLD         $0x03, Y4, Y4
+	VPOR           Y9, Y4, Y4
+	VPADDD         352(DX), Y3, Y3
+	VPADDD         Y8, Y3, Y3
+	VPXOR          Y1, Y2, Y9
+	VPXOR          Y0, Y9, Y9
+	VPADDD         Y9, Y3, Y3
+	VPSRLD         $0x17, Y3, Y9
+	VPSLLD         $0x09, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPADDD         864(DX), Y7, Y7
+	VPADDD         Y8, Y7, Y7
+	VPXOR          Y5, Y6, Y9
+	VPXOR          Y4, Y9, Y9
+	VPADDD         Y9, Y7, Y7
+	VPSRLD         $0x17, Y7, Y9
+	VPSLLD         $0x09, Y7, Y7
+	VPOR           Y9, Y7, Y7
+	VPADDD         224(DX), Y2, Y2
+	VPADDD         Y8, Y2, Y2
+	VPXOR          Y0, Y1, Y9
+	VPXOR          Y3, Y9, Y9
+	VPADDD         Y9, Y2, Y2
+	VPSRLD         $0x15, Y2, Y9
+	VPSLLD         $0x0b, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPADDD         736(DX), Y6, Y6
+	VPADDD         Y8, Y6, Y6
+	VPXOR          Y4, Y5, Y9
+	VPXOR          Y7, Y9, Y9
+	VPADDD         Y9, Y6, Y6
+	VPSRLD         $0x15, Y6, Y9
+	VPSLLD         $0x0b, Y6, Y6
+	VPOR           Y9, Y6, Y6
+	VPADDD         480(DX), Y1, Y1
+	VPADDD         Y8, Y1, Y1
+	VPXOR          Y3, Y0, Y9
+	VPXOR          Y2, Y9, Y9
+	VPADDD         Y9, Y1, Y1
+	VPSRLD         $0x11, Y1, Y9
+	VPSLLD         $0x0f, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPADDD         992(DX), Y5, Y5
+	VPADDD         Y8, Y5, Y5
+	VPXOR          Y7, Y4, Y8
+	VPXOR          Y6, Y8, Y8
+	VPADDD         Y8, Y5, Y5
+	VPSRLD         $0x11, Y5, Y8
+	VPSLLD         $0x0f, Y5, Y5
+	VPOR           Y8, Y5, Y5
+	VPADDD         (AX), Y0, Y0
+	VMOVDQU        Y0, (AX)
+	VPADDD         128(AX), Y1, Y1
+	VMOVDQU        Y1, 128(AX)
+	VPADDD         256(AX), Y2, Y2
+	VMOVDQU        Y2, 256(AX)
+	VPADDD         384(AX), Y3, Y3
+	VMOVDQU        Y3, 384(AX)
+	VPADDD         32(AX), Y4, Y4
+	VMOVDQU        Y4, 32(AX)
+	VPADDD         160(AX), Y5, Y5
+	VMOVDQU        Y5, 160(AX)
+	VPADDD         288(AX), Y6, Y6
+	VMOVDQU        Y6, 288(AX)
+	VPADDD         416(AX), Y7, Y7
+	VMOVDQU        Y7, 416(AX)
+	ADDQ           $0x00000040, SI
+	CMPQ           SI, BX
+	JB             loop1
 	VZEROUPPER
 	RET
 
@@ -1087,1885 +1087,1885 @@ TEXT ·blake2bAVX2(SB), $672-40
 	MOVQ size+16(FP), DI
 	XORL R8, R8
 
-loop:
-	MOVQ         (CX), R9
-	VMOVDQU      (R9)(R8*1), Y0
-	MOVQ         16(CX), R9
-	VMOVDQU      (R9)(R8*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         8(CX), R9
-	VMOVDQU      (R9)(R8*1), Y1
-	MOVQ         24(CX), R9
-	VMOVDQU      (R9)(R8*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	VPUNPCKLQDQ  Y4, Y2, Y3
-	VPUNPCKHQDQ  Y4, Y2, Y2
-	VMOVDQU      Y3, (SI)
-	VMOVDQU      Y2, 32(SI)
-	VPUNPCKLQDQ  Y1, Y0, Y2
-	VPUNPCKHQDQ  Y1, Y0, Y0
-	VMOVDQU      Y2, 64(SI)
-	VMOVDQU      Y0, 96(SI)
-	MOVQ         (CX), R9
-	VMOVDQU      32(R9)(R8*1), Y0
-	MOVQ         16(CX), R9
-	VMOVDQU      32(R9)(R8*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         8(CX), R9
-	VMOVDQU      32(R9)(R8*1), Y1
-	MOVQ         24(CX), R9
-	VMOVDQU      32(R9)(R8*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	VPUNPCKLQDQ  Y4, Y2, Y3
-	VPUNPCKHQDQ  Y4, Y2, Y2
-	VMOVDQU      Y3, 128(SI)
-	VMOVDQU      Y2, 160(SI)
-	VPUNPCKLQDQ  Y1, Y0, Y2
-	VPUNPCKHQDQ  Y1, Y0, Y0
-	VMOVDQU      Y2, 192(SI)
-	VMOVDQU      Y0, 224(SI)
-	MOVQ         (CX), R9
-	VMOVDQU      64(R9)(R8*1), Y0
-	MOVQ         16(CX), R9
-	VMOVDQU      64(R9)(R8*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         8(CX), R9
-	VMOVDQU      64(R9)(R8*1), Y1
-	MOVQ         24(CX), R9
-	VMOVDQU      64(R9)(R8*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	VPUNPCKLQDQ  Y4, Y2, Y3
-	VPUNPCKHQDQ  Y4, Y2, Y2
-	VMOVDQU      Y3, 256(SI)
-	VMOVDQU      Y2, 288(SI)
-	VPUNPCKLQDQ  Y1, Y0, Y2
-	VPUNPCKHQDQ  Y1, Y0, Y0
-	VMOVDQU      Y2, 320(SI)
-	VMOVDQU      Y0, 352(SI)
-	MOVQ         (CX), R9
-	VMOVDQU      96(R9)(R8*1), Y0
-	MOVQ         16(CX), R9
-	VMOVDQU      96(R9)(R8*1), Y1
-	VPERM2I128   $0x20, Y1, Y0, Y2
-	VPERM2I128   $0x31, Y1, Y0, Y0
-	MOVQ         8(CX), R9
-	VMOVDQU      96(R9)(R8*1), Y1
-	MOVQ         24(CX), R9
-	VMOVDQU      96(R9)(R8*1), Y3
-	VPERM2I128   $0x20, Y3, Y1, Y4
-	VPERM2I128   $0x31, Y3, Y1, Y1
-	VPUNPCKLQDQ  Y4, Y2, Y3
-	VPUNPCKHQDQ  Y4, Y2, Y2
-	VMOVDQU      Y3, 384(SI)
-	VMOVDQU      Y2, 416(SI)
-	VPUNPCKLQDQ  Y1, Y0, Y2
-	VPUNPCKHQDQ  Y1, Y0, Y0
-	VMOVDQU      Y2, 448(SI)
-	VMOVDQU      Y0, 480(SI)
-	VPBROADCASTQ (DX), Y0
-	VMOVDQU      (AX), Y1
-	VMOVDQU      Y0, 512(SI)
-	VPBROADCASTQ 8(DX), Y0
-	VMOVDQU      64(AX), Y2
-	VMOVDQU      Y0, 544(SI)
-	VPBROADCASTQ 16(DX), Y0
-	VMOVDQU      128(AX), Y3
-	VMOVDQU      Y0, 576(SI)
-	VPBROADCASTQ 24(DX), Y0
-	VMOVDQU      192(AX), Y4
-	VMOVDQU      Y0, 608(SI)
-	LEAQ         (BX)(R8*1), R9
-	XORQ         32(DX), R9
-	VMOVQ        R9, X0
-	VPBROADCASTQ X0, Y0
-	VMOVDQU      256(AX), Y5
-	VPBROADCASTQ 40(DX), Y6
-	VMOVDQU      320(AX), Y7
-	VPBROADCASTQ 48(DX), Y8
-	VMOVDQU      384(AX), Y9
-	VPBROADCASTQ 56(DX), Y10
-	VMOVDQU      448(AX), Y11
-	VMOVDQU      512(SI), Y12
-	VPADDQ       (SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       32(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       64(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       96(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       128(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       160(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       192(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       224(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       256(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       288(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       320(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       352(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       384(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       416(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       448(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       480(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       448(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       320(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       128(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       256(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       288(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       480(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       416(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       192(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       32(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       384(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       (SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       64(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       352(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       224(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       160(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       96(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       352(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       256(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       384(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       (SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       160(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       64(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       480(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       416(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       320(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       448(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       96(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       192(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       224(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       32(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       288(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       128(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       224(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       288(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       96(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       32(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       416(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       384(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       352(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       448(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       64(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       192(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       160(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       320(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       128(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       (SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       480(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       256(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       288(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       (SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       160(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       224(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       64(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       128(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       320(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       480(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       448(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       32(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       352(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       384(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       192(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       256(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       96(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       416(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       64(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       384(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       192(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       320(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       (SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       352(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       256(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       96(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       128(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       416(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       224(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       160(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       480(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       448(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       32(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       288(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       384(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       160(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       32(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       480(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       448(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       416(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       128(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       320(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       (SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       224(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       192(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       96(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       288(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       64(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       256(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       352(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       416(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       352(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       224(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       448(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       384(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       32(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       96(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       288(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       160(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       (SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       480(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       128(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       256(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       192(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       64(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       320(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       192(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       480(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       448(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       288(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       352(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       96(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       (SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       256(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       384(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       64(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       416(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       224(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       32(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       128(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       320(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       160(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       320(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       64(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       256(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       128(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       224(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       192(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       32(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       160(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       480(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       352(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       288(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       448(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       96(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       384(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       416(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       (SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       (SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       32(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       64(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       96(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       128(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       160(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       192(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       224(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       256(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       288(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       320(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       352(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       384(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       416(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       448(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       480(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       448(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       320(SI), Y1, Y1
-	VPADDQ       Y5, Y1, Y1
-	VPXOR        Y1, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       128(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       256(SI), Y2, Y2
-	VPADDQ       Y7, Y2, Y2
-	VPXOR        Y2, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 544(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       288(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       480(SI), Y3, Y3
-	VPADDQ       Y9, Y3, Y3
-	VPXOR        Y3, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       416(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       192(SI), Y4, Y4
-	VPADDQ       Y11, Y4, Y4
-	VPXOR        Y4, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      576(SI), Y12
-	VPADDQ       32(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate32<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSHUFB      rotate24<>+0(SB), Y7, Y7
-	VPADDQ       384(SI), Y1, Y1
-	VPADDQ       Y7, Y1, Y1
-	VPXOR        Y1, Y10, Y10
-	VPSHUFB      rotate16<>+0(SB), Y10, Y10
-	VPADDQ       Y10, Y12, Y12
-	VPXOR        Y12, Y7, Y7
-	VPSRLQ       $0x3f, Y7, Y13
-	VPADDQ       Y7, Y7, Y7
-	VPOR         Y13, Y7, Y7
-	VMOVDQU      Y12, 576(SI)
-	VMOVDQU      608(SI), Y12
-	VPADDQ       (SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate32<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSHUFB      rotate24<>+0(SB), Y9, Y9
-	VPADDQ       64(SI), Y2, Y2
-	VPADDQ       Y9, Y2, Y2
-	VPXOR        Y2, Y0, Y0
-	VPSHUFB      rotate16<>+0(SB), Y0, Y0
-	VPADDQ       Y0, Y12, Y12
-	VPXOR        Y12, Y9, Y9
-	VPSRLQ       $0x3f, Y9, Y13
-	VPADDQ       Y9, Y9, Y9
-	VPOR         Y13, Y9, Y9
-	VMOVDQU      Y12, 608(SI)
-	VMOVDQU      512(SI), Y12
-	VPADDQ       352(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate32<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSHUFB      rotate24<>+0(SB), Y11, Y11
-	VPADDQ       224(SI), Y3, Y3
-	VPADDQ       Y11, Y3, Y3
-	VPXOR        Y3, Y6, Y6
-	VPSHUFB      rotate16<>+0(SB), Y6, Y6
-	VPADDQ       Y6, Y12, Y12
-	VPXOR        Y12, Y11, Y11
-	VPSRLQ       $0x3f, Y11, Y13
-	VPADDQ       Y11, Y11, Y11
-	VPOR         Y13, Y11, Y11
-	VMOVDQU      Y12, 512(SI)
-	VMOVDQU      544(SI), Y12
-	VPADDQ       160(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate32<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSHUFB      rotate24<>+0(SB), Y5, Y5
-	VPADDQ       96(SI), Y4, Y4
-	VPADDQ       Y5, Y4, Y4
-	VPXOR        Y4, Y8, Y8
-	VPSHUFB      rotate16<>+0(SB), Y8, Y8
-	VPADDQ       Y8, Y12, Y12
-	VPXOR        Y12, Y5, Y5
-	VPSRLQ       $0x3f, Y5, Y13
-	VPADDQ       Y5, Y5, Y5
-	VPOR         Y13, Y5, Y5
-	VMOVDQU      Y12, 544(SI)
-	VPXOR        512(SI), Y1, Y1
-	VPXOR        (AX), Y1, Y1
-	VMOVDQU      Y1, (AX)
-	VPXOR        544(SI), Y2, Y2
-	VPXOR        64(AX), Y2, Y2
-	VMOVDQU      Y2, 64(AX)
-	VPXOR        576(SI), Y3, Y3
-	VPXOR        128(AX), Y3, Y3
-	VMOVDQU      Y3, 128(AX)
-	VPXOR        608(SI), Y4, Y4
-	VPXOR        192(AX), Y4, Y4
-	VMOVDQU      Y4, 192(AX)
-	VPXOR        Y0, Y5, Y5
-	VPXOR        256(AX), Y5, Y5
-	VMOVDQU      Y5, 256(AX)
-	VPXOR        Y6, Y7, Y7
-	VPXOR        320(AX), Y7, Y7
-	VMOVDQU      Y7, 320(AX)
-	VPXOR        Y8, Y9, Y9
-	VPXOR        384(AX), Y9, Y9
-	VMOVDQU      Y9, 384(AX)
-	VPXOR        Y10, Y11, Y11
-	VPXOR        448(AX), Y11, Y11
-	VMOVDQU      Y11, 448(AX)
-	ADDQ         $0x00000080, R8
-	CMPQ         R8, DI
-	JB           loop
+loop1:
+	MOVQ           (CX), R9
+	MOVQ           16(CX), R10
+	VBROADCASTI128 (R9)(R8*1), Y0
+	VINSERTI128    $0x01, (R10)(R8*1), Y0, Y0
+	VBROADCASTI128 16(R9)(R8*1), Y1
+	VINSERTI128    $0x01, 16(R10)(R8*1), Y1, Y1
+	MOVQ           8(CX), R9
+	MOVQ           24(CX), R10
+	VBROADCASTI128 (R9)(R8*1), Y2
+	VINSERTI128    $0x01, (R10)(R8*1), Y2, Y2
+	VBROADCASTI128 16(R9)(R8*1), Y3
+	VINSERTI128    $0x01, 16(R10)(R8*1), Y3, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, (SI)
+	VMOVDQU        Y0, 32(SI)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 64(SI)
+	VMOVDQU        Y1, 96(SI)
+	MOVQ           (CX), R9
+	MOVQ           16(CX), R10
+	VBROADCASTI128 32(R9)(R8*1), Y0
+	VINSERTI128    $0x01, 32(R10)(R8*1), Y0, Y0
+	VBROADCASTI128 48(R9)(R8*1), Y1
+	VINSERTI128    $0x01, 48(R10)(R8*1), Y1, Y1
+	MOVQ           8(CX), R9
+	MOVQ           24(CX), R10
+	VBROADCASTI128 32(R9)(R8*1), Y2
+	VINSERTI128    $0x01, 32(R10)(R8*1), Y2, Y2
+	VBROADCASTI128 48(R9)(R8*1), Y3
+	VINSERTI128    $0x01, 48(R10)(R8*1), Y3, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 128(SI)
+	VMOVDQU        Y0, 160(SI)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 192(SI)
+	VMOVDQU        Y1, 224(SI)
+	MOVQ           (CX), R9
+	MOVQ           16(CX), R10
+	VBROADCASTI128 64(R9)(R8*1), Y0
+	VINSERTI128    $0x01, 64(R10)(R8*1), Y0, Y0
+	VBROADCASTI128 80(R9)(R8*1), Y1
+	VINSERTI128    $0x01, 80(R10)(R8*1), Y1, Y1
+	MOVQ           8(CX), R9
+	MOVQ           24(CX), R10
+	VBROADCASTI128 64(R9)(R8*1), Y2
+	VINSERTI128    $0x01, 64(R10)(R8*1), Y2, Y2
+	VBROADCASTI128 80(R9)(R8*1), Y3
+	VINSERTI128    $0x01, 80(R10)(R8*1), Y3, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 256(SI)
+	VMOVDQU        Y0, 288(SI)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 320(SI)
+	VMOVDQU        Y1, 352(SI)
+	MOVQ           (CX), R9
+	MOVQ           16(CX), R10
+	VBROADCASTI128 96(R9)(R8*1), Y0
+	VINSERTI128    $0x01, 96(R10)(R8*1), Y0, Y0
+	VBROADCASTI128 112(R9)(R8*1), Y1
+	VINSERTI128    $0x01, 112(R10)(R8*1), Y1, Y1
+	MOVQ           8(CX), R9
+	MOVQ           24(CX), R10
+	VBROADCASTI128 96(R9)(R8*1), Y2
+	VINSERTI128    $0x01, 96(R10)(R8*1), Y2, Y2
+	VBROADCASTI128 112(R9)(R8*1), Y3
+	VINSERTI128    $0x01, 112(R10)(R8*1), Y3, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 384(SI)
+	VMOVDQU        Y0, 416(SI)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 448(SI)
+	VMOVDQU        Y1, 480(SI)
+	VPBROADCASTQ   (DX), Y0
+	VMOVDQU        (AX), Y1
+	VMOVDQU        Y0, 512(SI)
+	VPBROADCASTQ   8(DX), Y0
+	VMOVDQU        64(AX), Y2
+	VMOVDQU        Y0, 544(SI)
+	VPBROADCASTQ   16(DX), Y0
+	VMOVDQU        128(AX), Y3
+	VMOVDQU        Y0, 576(SI)
+	VPBROADCASTQ   24(DX), Y0
+	VMOVDQU        192(AX), Y4
+	VMOVDQU        Y0, 608(SI)
+	LEAQ           (BX)(R8*1), R9
+	XORQ           32(DX), R9
+	VMOVQ          R9, X0
+	VPBROADCASTQ   X0, Y0
+	VMOVDQU        256(AX), Y5
+	VPBROADCASTQ   40(DX), Y6
+	VMOVDQU        320(AX), Y7
+	VPBROADCASTQ   48(DX), Y8
+	VMOVDQU        384(AX), Y9
+	VPBROADCASTQ   56(DX), Y10
+	VMOVDQU        448(AX), Y11
+	VMOVDQU        512(SI), Y12
+	VPADDQ         (SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         32(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         64(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         96(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         128(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         160(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         192(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         224(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         256(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         288(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         320(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         352(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         384(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         416(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         448(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         480(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         448(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         320(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         128(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         256(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         288(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         480(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         416(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         192(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         32(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         384(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         (SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         64(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         352(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         224(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         160(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         96(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         352(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         256(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         384(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         (SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         160(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         64(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         480(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         416(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         320(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         448(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         96(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         192(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         224(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         32(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         288(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         128(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         224(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         288(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         96(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         32(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         416(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         384(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         352(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         448(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         64(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         192(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         160(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         320(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         128(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         (SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         480(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         256(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         288(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         (SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         160(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         224(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         64(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         128(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         320(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         480(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         448(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         32(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         352(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         384(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         192(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         256(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         96(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         416(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         64(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         384(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         192(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         320(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         (SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         352(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         256(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         96(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         128(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         416(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         224(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         160(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         480(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         448(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         32(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         288(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         384(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         160(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         32(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         480(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         448(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         416(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         128(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         320(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         (SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         224(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         192(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         96(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         288(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         64(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         256(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         352(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         416(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         352(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         224(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         448(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         384(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         32(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         96(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         288(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         160(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         (SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         480(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         128(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         256(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         192(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         64(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         320(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         192(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         480(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         448(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         288(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         352(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         96(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         (SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         256(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         384(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         64(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         416(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         224(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         32(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         128(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         320(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         160(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         320(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         64(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         256(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         128(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         224(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         192(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         32(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         160(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         480(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         352(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         288(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         448(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         96(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         384(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         416(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         (SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         (SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         32(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         64(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         96(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         128(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         160(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         192(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         224(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         256(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         288(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         320(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         352(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         384(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         416(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         448(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         480(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         448(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         320(SI), Y1, Y1
+	VPADDQ         Y5, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         128(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         256(SI), Y2, Y2
+	VPADDQ         Y7, Y2, Y2
+	VPXOR          Y2, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 544(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         288(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         480(SI), Y3, Y3
+	VPADDQ         Y9, Y3, Y3
+	VPXOR          Y3, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         416(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         192(SI), Y4, Y4
+	VPADDQ         Y11, Y4, Y4
+	VPXOR          Y4, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        576(SI), Y12
+	VPADDQ         32(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By32<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSHUFB        rotate64By24<>+0(SB), Y7, Y7
+	VPADDQ         384(SI), Y1, Y1
+	VPADDQ         Y7, Y1, Y1
+	VPXOR          Y1, Y10, Y10
+	VPSHUFB        rotate64By16<>+0(SB), Y10, Y10
+	VPADDQ         Y10, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+	VPSRLQ         $0x3f, Y7, Y13
+	VPADDQ         Y7, Y7, Y7
+	VPOR           Y13, Y7, Y7
+	VMOVDQU        Y12, 576(SI)
+	VMOVDQU        608(SI), Y12
+	VPADDQ         (SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By32<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSHUFB        rotate64By24<>+0(SB), Y9, Y9
+	VPADDQ         64(SI), Y2, Y2
+	VPADDQ         Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSHUFB        rotate64By16<>+0(SB), Y0, Y0
+	VPADDQ         Y0, Y12, Y12
+	VPXOR          Y12, Y9, Y9
+	VPSRLQ         $0x3f, Y9, Y13
+	VPADDQ         Y9, Y9, Y9
+	VPOR           Y13, Y9, Y9
+	VMOVDQU        Y12, 608(SI)
+	VMOVDQU        512(SI), Y12
+	VPADDQ         352(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By32<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSHUFB        rotate64By24<>+0(SB), Y11, Y11
+	VPADDQ         224(SI), Y3, Y3
+	VPADDQ         Y11, Y3, Y3
+	VPXOR          Y3, Y6, Y6
+	VPSHUFB        rotate64By16<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VPSRLQ         $0x3f, Y11, Y13
+	VPADDQ         Y11, Y11, Y11
+	VPOR           Y13, Y11, Y11
+	VMOVDQU        Y12, 512(SI)
+	VMOVDQU        544(SI), Y12
+	VPADDQ         160(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By32<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSHUFB        rotate64By24<>+0(SB), Y5, Y5
+	VPADDQ         96(SI), Y4, Y4
+	VPADDQ         Y5, Y4, Y4
+	VPXOR          Y4, Y8, Y8
+	VPSHUFB        rotate64By16<>+0(SB), Y8, Y8
+	VPADDQ         Y8, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	VPSRLQ         $0x3f, Y5, Y13
+	VPADDQ         Y5, Y5, Y5
+	VPOR           Y13, Y5, Y5
+	VMOVDQU        Y12, 544(SI)
+	VPXOR          512(SI), Y1, Y1
+	VPXOR          (AX), Y1, Y1
+	VMOVDQU        Y1, (AX)
+	VPXOR          544(SI), Y2, Y2
+	VPXOR          64(AX), Y2, Y2
+	VMOVDQU        Y2, 64(AX)
+	VPXOR          576(SI), Y3, Y3
+	VPXOR          128(AX), Y3, Y3
+	VMOVDQU        Y3, 128(AX)
+	VPXOR          608(SI), Y4, Y4
+	VPXOR          192(AX), Y4, Y4
+	VMOVDQU        Y4, 192(AX)
+	VPXOR          Y0, Y5, Y5
+	VPXOR          256(AX), Y5, Y5
+	VMOVDQU        Y5, 256(AX)
+	VPXOR          Y6, Y7, Y7
+	VPXOR          320(AX), Y7, Y7
+	VMOVDQU        Y7, 320(AX)
+	VPXOR          Y8, Y9, Y9
+	VPXOR          384(AX), Y9, Y9
+	VMOVDQU        Y9, 384(AX)
+	VPXOR          Y10, Y11, Y11
+	VPXOR          448(AX), Y11, Y11
+	VMOVDQU        Y11, 448(AX)
+	ADDQ           $0x00000080, R8
+	CMPQ           R8, DI
+	JB             loop1
 	VZEROUPPER
 	RET
 
-DATA rotate16<>+0(SB)/8, $0x0100070605040302
-DATA rotate16<>+8(SB)/8, $0x09080f0e0d0c0b0a
-DATA rotate16<>+16(SB)/8, $0x0100070605040302
-DATA rotate16<>+24(SB)/8, $0x09080f0e0d0c0b0a
-GLOBL rotate16<>(SB), RODATA|NOPTR, $32
+DATA rotate64By32<>+0(SB)/8, $0x0302010007060504
+DATA rotate64By32<>+8(SB)/8, $0x0b0a09080f0e0d0c
+DATA rotate64By32<>+16(SB)/8, $0x0302010007060504
+DATA rotate64By32<>+24(SB)/8, $0x0b0a09080f0e0d0c
+GLOBL rotate64By32<>(SB), RODATA|NOPTR, $32
 
-DATA rotate24<>+0(SB)/8, $0x0201000706050403
-DATA rotate24<>+8(SB)/8, $0x0a09080f0e0d0c0b
-DATA rotate24<>+16(SB)/8, $0x0201000706050403
-DATA rotate24<>+24(SB)/8, $0x0a09080f0e0d0c0b
-GLOBL rotate24<>(SB), RODATA|NOPTR, $32
+DATA rotate64By24<>+0(SB)/8, $0x0201000706050403
+DATA rotate64By24<>+8(SB)/8, $0x0a09080f0e0d0c0b
+DATA rotate64By24<>+16(SB)/8, $0x0201000706050403
+DATA rotate64By24<>+24(SB)/8, $0x0a09080f0e0d0c0b
+GLOBL rotate64By24<>(SB), RODATA|NOPTR, $32
 
-DATA rotate32<>+0(SB)/8, $0x0302010007060504
-DATA rotate32<>+8(SB)/8, $0x0b0a09080f0e0d0c
-DATA rotate32<>+16(SB)/8, $0x0302010007060504
-DATA rotate32<>+24(SB)/8, $0x0b0a09080f0e0d0c
-GLOBL rotate32<>(SB), RODATA|NOPTR, $32
+DATA rotate64By16<>+0(SB)/8, $0x0100070605040302
+DATA rotate64By16<>+8(SB)/8, $0x09080f0e0d0c0b0a
+DATA rotate64By16<>+16(SB)/8, $0x0100070605040302
+DATA rotate64By16<>+24(SB)/8, $0x09080f0e0d0c0b0a
+GLOBL rotate64By16<>(SB), RODATA|NOPTR, $32
 
 // func rabinKarpAVX2(data *byte, size int, powers *[129]uint32) uint32
 // Requires: AVX, AVX2
@@ -2984,7 +2984,7 @@ TEXT ·rabinKarpAVX2(SB), $0-28
 	MOVQ         size+8(FP), DX
 	XORL         BX, BX
 
-loop:
+loop1:
 	VPMULLD      Y0, Y1, Y1
 	VPMOVZXBD    (AX)(BX*1), Y9
 	VPADDD       Y9, Y1, Y1
@@ -3011,7 +3011,7 @@ loop:
 	VPADDD       Y9, Y8, Y8
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, DX
-	JB           loop
+	JB           loop1
 	VPMULLD      260(CX), Y1, Y1
 	VPMULLD      292(CX), Y2, Y2
 	VPMULLD      324(CX), Y3, Y3
@@ -3066,7 +3066,7 @@ TEXT ·rollAVX2(SB), $0-48
 	MOVQ         count+24(FP), BX
 	XORL         SI, SI
 
-loop:
+loop1:
 	VPMOVZXBD  (CX)(SI*1), Y7
 	VPMOVZXBD  (DX)(SI*1), Y8
 	VPADDD     Y5, Y7, Y7
@@ -3088,7 +3088,7 @@ loop:
 	VPMULLD    Y6, Y0, Y0
 	ADDQ       $0x00000008, SI
 	CMPQ       SI, BX
-	JB         loop
+	JB         loop1
 	VZEROUPPER
 	RET
 
@@ -3105,13 +3105,13 @@ TEXT ·narrowAVX2(SB), $0-24
 	MOVQ         count+8(FP), CX
 	XORL         DX, DX
 
-loop:
+loop1:
 	VPMULLD (AX)(DX*4), Y0, Y2
 	VPSRLVD Y1, Y2, Y2
 	VMOVDQU Y2, (AX)(DX*4)
 	ADDQ    $0x00000008, DX
 	CMPQ    DX, CX
-	JB      loop
+	JB      loop1
 	VZEROUPPER
 	RET
 
@@ -3136,7 +3136,7 @@ TEXT ·siftAVX2(SB), $0-56
 	MOVQ         count+24(FP), SI
 	XORL         DI, DI
 
-loop:
+loop1:
 	VPMULLD    (CX)(DI*4), Y2, Y6
 	VPMULLD    (DX)(DI*4), Y3, Y7
 	VPADDD     Y7, Y6, Y6
@@ -3163,7 +3163,7 @@ loop:
 	ADDQ       $0x01, AX
 	ADDQ       $0x00000008, DI
 	CMPQ       DI, SI
-	JB         loop
+	JB         loop1
 	VZEROUPPER
 	RET
 
@@ -3177,113 +3177,113 @@ TEXT ·md4AVX512(SB), $2112-24
 	MOVQ size+16(FP), BX
 	XORL SI, SI
 
-loop:
+loop1:
 	MOVQ         (CX), DI
+	MOVQ         32(CX), R8
+	MOVQ         64(CX), R9
+	MOVQ         96(CX), R10
 	VMOVDQU32    (DI)(SI*1), Z0
-	MOVQ         32(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z1
-	MOVQ         64(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z2
-	MOVQ         96(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z3
-	VSHUFI32X4   $0x44, Z1, Z0, Z4
+	VMOVDQU32    (R8)(SI*1), Z1
+	VSHUFI32X4   $0x44, Z1, Z0, Z2
 	VSHUFI32X4   $0xee, Z1, Z0, Z0
-	VSHUFI32X4   $0x44, Z3, Z2, Z1
-	VSHUFI32X4   $0xee, Z3, Z2, Z2
-	VSHUFI32X4   $0x88, Z1, Z4, Z3
-	VSHUFI32X4   $0xdd, Z1, Z4, Z1
-	VSHUFI32X4   $0x88, Z2, Z0, Z4
-	VSHUFI32X4   $0xdd, Z2, Z0, Z0
+	VMOVDQU32    (R9)(SI*1), Z1
+	VMOVDQU32    (R10)(SI*1), Z3
+	VSHUFI32X4   $0x44, Z3, Z1, Z4
+	VSHUFI32X4   $0xee, Z3, Z1, Z1
+	VSHUFI32X4   $0x88, Z4, Z2, Z3
+	VSHUFI32X4   $0xdd, Z4, Z2, Z2
+	VSHUFI32X4   $0x88, Z1, Z0, Z4
+	VSHUFI32X4   $0xdd, Z1, Z0, Z0
 	MOVQ         8(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z2
-	MOVQ         40(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z5
-	MOVQ         72(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z6
-	MOVQ         104(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z7
-	VSHUFI32X4   $0x44, Z5, Z2, Z8
-	VSHUFI32X4   $0xee, Z5, Z2, Z2
-	VSHUFI32X4   $0x44, Z7, Z6, Z5
-	VSHUFI32X4   $0xee, Z7, Z6, Z6
-	VSHUFI32X4   $0x88, Z5, Z8, Z7
-	VSHUFI32X4   $0xdd, Z5, Z8, Z5
-	VSHUFI32X4   $0x88, Z6, Z2, Z8
-	VSHUFI32X4   $0xdd, Z6, Z2, Z2
+	MOVQ         40(CX), R8
+	MOVQ         72(CX), R9
+	MOVQ         104(CX), R10
+	VMOVDQU32    (DI)(SI*1), Z1
+	VMOVDQU32    (R8)(SI*1), Z5
+	VSHUFI32X4   $0x44, Z5, Z1, Z6
+	VSHUFI32X4   $0xee, Z5, Z1, Z1
+	VMOVDQU32    (R9)(SI*1), Z5
+	VMOVDQU32    (R10)(SI*1), Z7
+	VSHUFI32X4   $0x44, Z7, Z5, Z8
+	VSHUFI32X4   $0xee, Z7, Z5, Z5
+	VSHUFI32X4   $0x88, Z8, Z6, Z7
+	VSHUFI32X4   $0xdd, Z8, Z6, Z6
+	VSHUFI32X4   $0x88, Z5, Z1, Z8
+	VSHUFI32X4   $0xdd, Z5, Z1, Z1
 	MOVQ         16(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z6
-	MOVQ         48(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z9
-	MOVQ         80(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z10
-	MOVQ         112(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z11
-	VSHUFI32X4   $0x44, Z9, Z6, Z12
-	VSHUFI32X4   $0xee, Z9, Z6, Z6
-	VSHUFI32X4   $0x44, Z11, Z10, Z9
-	VSHUFI32X4   $0xee, Z11, Z10, Z10
-	VSHUFI32X4   $0x88, Z9, Z12, Z11
-	VSHUFI32X4   $0xdd, Z9, Z12, Z9
-	VSHUFI32X4   $0x88, Z10, Z6, Z12
-	VSHUFI32X4   $0xdd, Z10, Z6, Z6
+	MOVQ         48(CX), R8
+	MOVQ         80(CX), R9
+	MOVQ         112(CX), R10
+	VMOVDQU32    (DI)(SI*1), Z5
+	VMOVDQU32    (R8)(SI*1), Z9
+	VSHUFI32X4   $0x44, Z9, Z5, Z10
+	VSHUFI32X4   $0xee, Z9, Z5, Z5
+	VMOVDQU32    (R9)(SI*1), Z9
+	VMOVDQU32    (R10)(SI*1), Z11
+	VSHUFI32X4   $0x44, Z11, Z9, Z12
+	VSHUFI32X4   $0xee, Z11, Z9, Z9
+	VSHUFI32X4   $0x88, Z12, Z10, Z11
+	VSHUFI32X4   $0xdd, Z12, Z10, Z10
+	VSHUFI32X4   $0x88, Z9, Z5, Z12
+	VSHUFI32X4   $0xdd, Z9, Z5, Z5
 	MOVQ         24(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z10
-	MOVQ         56(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z13
-	MOVQ         88(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z14
-	MOVQ         120(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z15
-	VSHUFI32X4   $0x44, Z13, Z10, Z16
-	VSHUFI32X4   $0xee, Z13, Z10, Z10
-	VSHUFI32X4   $0x44, Z15, Z14, Z13
-	VSHUFI32X4   $0xee, Z15, Z14, Z14
-	VSHUFI32X4   $0x88, Z13, Z16, Z15
-	VSHUFI32X4   $0xdd, Z13, Z16, Z13
-	VSHUFI32X4   $0x88, Z14, Z10, Z16
-	VSHUFI32X4   $0xdd, Z14, Z10, Z10
-	VPUNPCKLDQ   Z7, Z3, Z14
+	MOVQ         56(CX), R8
+	MOVQ         88(CX), R9
+	MOVQ         120(CX), R10
+	VMOVDQU32    (DI)(SI*1), Z9
+	VMOVDQU32    (R8)(SI*1), Z13
+	VSHUFI32X4   $0x44, Z13, Z9, Z14
+	VSHUFI32X4   $0xee, Z13, Z9, Z9
+	VMOVDQU32    (R9)(SI*1), Z13
+	VMOVDQU32    (R10)(SI*1), Z15
+	VSHUFI32X4   $0x44, Z15, Z13, Z16
+	VSHUFI32X4   $0xee, Z15, Z13, Z13
+	VSHUFI32X4   $0x88, Z16, Z14, Z15
+	VSHUFI32X4   $0xdd, Z16, Z14, Z14
+	VSHUFI32X4   $0x88, Z13, Z9, Z16
+	VSHUFI32X4   $0xdd, Z13, Z9, Z9
+	VPUNPCKLDQ   Z7, Z3, Z13
 	VPUNPCKHDQ   Z7, Z3, Z3
 	VPUNPCKLDQ   Z15, Z11, Z7
 	VPUNPCKHDQ   Z15, Z11, Z11
-	VPUNPCKLQDQ  Z7, Z14, Z15
-	VPUNPCKHQDQ  Z7, Z14, Z7
+	VPUNPCKLQDQ  Z7, Z13, Z15
+	VPUNPCKHQDQ  Z7, Z13, Z7
 	VMOVDQU32    Z15, (DX)
 	VMOVDQU32    Z7, 64(DX)
 	VPUNPCKLQDQ  Z11, Z3, Z7
 	VPUNPCKHQDQ  Z11, Z3, Z3
 	VMOVDQU32    Z7, 128(DX)
 	VMOVDQU32    Z3, 192(DX)
-	VPUNPCKLDQ   Z5, Z1, Z3
-	VPUNPCKHDQ   Z5, Z1, Z1
-	VPUNPCKLDQ   Z13, Z9, Z5
-	VPUNPCKHDQ   Z13, Z9, Z7
-	VPUNPCKLQDQ  Z5, Z3, Z9
-	VPUNPCKHQDQ  Z5, Z3, Z3
-	VMOVDQU32    Z9, 256(DX)
+	VPUNPCKLDQ   Z6, Z2, Z3
+	VPUNPCKHDQ   Z6, Z2, Z2
+	VPUNPCKLDQ   Z14, Z10, Z6
+	VPUNPCKHDQ   Z14, Z10, Z7
+	VPUNPCKLQDQ  Z6, Z3, Z10
+	VPUNPCKHQDQ  Z6, Z3, Z3
+	VMOVDQU32    Z10, 256(DX)
 	VMOVDQU32    Z3, 320(DX)
-	VPUNPCKLQDQ  Z7, Z1, Z3
-	VPUNPCKHQDQ  Z7, Z1, Z1
+	VPUNPCKLQDQ  Z7, Z2, Z3
+	VPUNPCKHQDQ  Z7, Z2, Z2
 	VMOVDQU32    Z3, 384(DX)
-	VMOVDQU32    Z1, 448(DX)
-	VPUNPCKLDQ   Z8, Z4, Z1
+	VMOVDQU32    Z2, 448(DX)
+	VPUNPCKLDQ   Z8, Z4, Z2
 	VPUNPCKHDQ   Z8, Z4, Z3
 	VPUNPCKLDQ   Z16, Z12, Z4
-	VPUNPCKHDQ   Z16, Z12, Z5
-	VPUNPCKLQDQ  Z4, Z1, Z7
-	VPUNPCKHQDQ  Z4, Z1, Z1
+	VPUNPCKHDQ   Z16, Z12, Z6
+	VPUNPCKLQDQ  Z4, Z2, Z7
+	VPUNPCKHQDQ  Z4, Z2, Z2
 	VMOVDQU32    Z7, 512(DX)
-	VMOVDQU32    Z1, 576(DX)
-	VPUNPCKLQDQ  Z5, Z3, Z1
-	VPUNPCKHQDQ  Z5, Z3, Z3
-	VMOVDQU32    Z1, 640(DX)
+	VMOVDQU32    Z2, 576(DX)
+	VPUNPCKLQDQ  Z6, Z3, Z2
+	VPUNPCKHQDQ  Z6, Z3, Z3
+	VMOVDQU32    Z2, 640(DX)
 	VMOVDQU32    Z3, 704(DX)
-	VPUNPCKLDQ   Z2, Z0, Z1
-	VPUNPCKHDQ   Z2, Z0, Z0
-	VPUNPCKLDQ   Z10, Z6, Z2
-	VPUNPCKHDQ   Z10, Z6, Z3
-	VPUNPCKLQDQ  Z2, Z1, Z4
-	VPUNPCKHQDQ  Z2, Z1, Z1
+	VPUNPCKLDQ   Z1, Z0, Z2
+	VPUNPCKHDQ   Z1, Z0, Z0
+	VPUNPCKLDQ   Z9, Z5, Z1
+	VPUNPCKHDQ   Z9, Z5, Z3
+	VPUNPCKLQDQ  Z1, Z2, Z4
+	VPUNPCKHQDQ  Z1, Z2, Z1
 	VMOVDQU32    Z4, 768(DX)
 	VMOVDQU32    Z1, 832(DX)
 	VPUNPCKLQDQ  Z3, Z0, Z1
@@ -3291,111 +3291,111 @@ loop:
 	VMOVDQU32    Z1, 896(DX)
 	VMOVDQU32    Z0, 960(DX)
 	MOVQ         128(CX), DI
+	MOVQ         160(CX), R8
+	MOVQ         192(CX), R9
+	MOVQ         224(CX), R10
 	VMOVDQU32    (DI)(SI*1), Z0
-	MOVQ         160(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z1
-	MOVQ         192(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z2
-	MOVQ         224(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z3
-	VSHUFI32X4   $0x44, Z1, Z0, Z4
+	VMOVDQU32    (R8)(SI*1), Z1
+	VSHUFI32X4   $0x44, Z1, Z0, Z2
 	VSHUFI32X4   $0xee, Z1, Z0, Z0
-	VSHUFI32X4   $0x44, Z3, Z2, Z1
-	VSHUFI32X4   $0xee, Z3, Z2, Z2
-	VSHUFI32X4   $0x88, Z1, Z4, Z3
-	VSHUFI32X4   $0xdd, Z1, Z4, Z1
-	VSHUFI32X4   $0x88, Z2, Z0, Z4
-	VSHUFI32X4   $0xdd, Z2, Z0, Z0
+	VMOVDQU32    (R9)(SI*1), Z1
+	VMOVDQU32    (R10)(SI*1), Z3
+	VSHUFI32X4   $0x44, Z3, Z1, Z4
+	VSHUFI32X4   $0xee, Z3, Z1, Z1
+	VSHUFI32X4   $0x88, Z4, Z2, Z3
+	VSHUFI32X4   $0xdd, Z4, Z2, Z2
+	VSHUFI32X4   $0x88, Z1, Z0, Z4
+	VSHUFI32X4   $0xdd, Z1, Z0, Z0
 	MOVQ         136(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z2
-	MOVQ         168(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z5
-	MOVQ         200(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z6
-	MOVQ         232(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z7
-	VSHUFI32X4   $0x44, Z5, Z2, Z8
-	VSHUFI32X4   $0xee, Z5, Z2, Z2
-	VSHUFI32X4   $0x44, Z7, Z6, Z5
-	VSHUFI32X4   $0xee, Z7, Z6, Z6
-	VSHUFI32X4   $0x88, Z5, Z8, Z7
-	VSHUFI32X4   $0xdd, Z5, Z8, Z5
-	VSHUFI32X4   $0x88, Z6, Z2, Z8
-	VSHUFI32X4   $0xdd, Z6, Z2, Z2
+	MOVQ         168(CX), R8
+	MOVQ         200(CX), R9
+	MOVQ         232(CX), R10
+	VMOVDQU32    (DI)(SI*1), Z1
+	VMOVDQU32    (R8)(SI*1), Z5
+	VSHUFI32X4   $0x44, Z5, Z1, Z6
+	VSHUFI32X4   $0xee, Z5, Z1, Z1
+	VMOVDQU32    (R9)(SI*1), Z5
+	VMOVDQU32    (R10)(SI*1), Z7
+	VSHUFI32X4   $0x44, Z7, Z5, Z8
+	VSHUFI32X4   $0xee, Z7, Z5, Z5
+	VSHUFI32X4   $0x88, Z8, Z6, Z7
+	VSHUFI32X4   $0xdd, Z8, Z6, Z6
+	VSHUFI32X4   $0x88, Z5, Z1, Z8
+	VSHUFI32X4   $0xdd, Z5, Z1, Z1
 	MOVQ         144(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z6
-	MOVQ         176(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z9
-	MOVQ         208(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z10
-	MOVQ         240(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z11
-	VSHUFI32X4   $0x44, Z9, Z6, Z12
-	VSHUFI32X4   $0xee, Z9, Z6, Z6
-	VSHUFI32X4   $0x44, Z11, Z10, Z9
-	VSHUFI32X4   $0xee, Z11, Z10, Z10
-	VSHUFI32X4   $0x88, Z9, Z12, Z11
-	VSHUFI32X4   $0xdd, Z9, Z12, Z9
-	VSHUFI32X4   $0x88, Z10, Z6, Z12
-	VSHUFI32X4   $0xdd, Z10, Z6, Z6
+	MOVQ         176(CX), R8
+	MOVQ         208(CX), R9
+	MOVQ         240(CX), R10
+	VMOVDQU32    (DI)(SI*1), Z5
+	VMOVDQU32    (R8)(SI*1), Z9
+	VSHUFI32X4   $0x44, Z9, Z5, Z10
+	VSHUFI32X4   $0xee, Z9, Z5, Z5
+	VMOVDQU32    (R9)(SI*1), Z9
+	VMOVDQU32    (R10)(SI*1), Z11
+	VSHUFI32X4   $0x44, Z11, Z9, Z12
+	VSHUFI32X4   $0xee, Z11, Z9, Z9
+	VSHUFI32X4   $0x88, Z12, Z10, Z11
+	VSHUFI32X4   $0xdd, Z12, Z10, Z10
+	VSHUFI32X4   $0x88, Z9, Z5, Z12
+	VSHUFI32X4   $0xdd, Z9, Z5, Z5
 	MOVQ         152(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z10
-	MOVQ         184(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z13
-	MOVQ         216(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z14
-	MOVQ         248(CX), DI
-	VMOVDQU32    (DI)(SI*1), Z15
-	VSHUFI32X4   $0x44, Z13, Z10, Z16
-	VSHUFI32X4   $0xee, Z13, Z10, Z10
-	VSHUFI32X4   $0x44, Z15, Z14, Z13
-	VSHUFI32X4   $0xee, Z15, Z14, Z14
-	VSHUFI32X4   $0x88, Z13, Z16, Z15
-	VSHUFI32X4   $0xdd, Z13, Z16, Z13
-	VSHUFI32X4   $0x88, Z14, Z10, Z16
-	VSHUFI32X4   $0xdd, Z14, Z10, Z10
-	VPUNPCKLDQ   Z7, Z3, Z14
+	MOVQ         184(CX), R8
+	MOVQ         216(CX), R9
+	MOVQ         248(CX), R10
+	VMOVDQU32    (DI)(SI*1), Z9
+	VMOVDQU32    (R8)(SI*1), Z13
+	VSHUFI32X4   $0x44, Z13, Z9, Z14
+	VSHUFI32X4   $0xee, Z13, Z9, Z9
+	VMOVDQU32    (R9)(SI*1), Z13
+	VMOVDQU32    (R10)(SI*1), Z15
+	VSHUFI32X4   $0x44, Z15, Z13, Z16
+	VSHUFI32X4   $0xee, Z15, Z13, Z13
+	VSHUFI32X4   $0x88, Z16, Z14, Z15
+	VSHUFI32X4   $0xdd, Z16, Z14, Z14
+	VSHUFI32X4   $0x88, Z13, Z9, Z16
+	VSHUFI32X4   $0xdd, Z13, Z9, Z9
+	VPUNPCKLDQ   Z7, Z3, Z13
 	VPUNPCKHDQ   Z7, Z3, Z3
 	VPUNPCKLDQ   Z15, Z11, Z7
 	VPUNPCKHDQ   Z15, Z11, Z11
-	VPUNPCKLQDQ  Z7, Z14, Z15
-	VPUNPCKHQDQ  Z7, Z14, Z7
+	VPUNPCKLQDQ  Z7, Z13, Z15
+	VPUNPCKHQDQ  Z7, Z13, Z7
 	VMOVDQU32    Z15, 1024(DX)
 	VMOVDQU32    Z7, 1088(DX)
 	VPUNPCKLQDQ  Z11, Z3, Z7
 	VPUNPCKHQDQ  Z11, Z3, Z3
 	VMOVDQU32    Z7, 1152(DX)
 	VMOVDQU32    Z3, 1216(DX)
-	VPUNPCKLDQ   Z5, Z1, Z3
-	VPUNPCKHDQ   Z5, Z1, Z1
-	VPUNPCKLDQ   Z13, Z9, Z5
-	VPUNPCKHDQ   Z13, Z9, Z7
-	VPUNPCKLQDQ  Z5, Z3, Z9
-	VPUNPCKHQDQ  Z5, Z3, Z3
-	VMOVDQU32    Z9, 1280(DX)
+	VPUNPCKLDQ   Z6, Z2, Z3
+	VPUNPCKHDQ   Z6, Z2, Z2
+	VPUNPCKLDQ   Z14, Z10, Z6
+	VPUNPCKHDQ   Z14, Z10, Z7
+	VPUNPCKLQDQ  Z6, Z3, Z10
+	VPUNPCKHQDQ  Z6, Z3, Z3
+	VMOVDQU32    Z10, 1280(DX)
 	VMOVDQU32    Z3, 1344(DX)
-	VPUNPCKLQDQ  Z7, Z1, Z3
-	VPUNPCKHQDQ  Z7, Z1, Z1
+	VPUNPCKLQDQ  Z7, Z2, Z3
+	VPUNPCKHQDQ  Z7, Z2, Z2
 	VMOVDQU32    Z3, 1408(DX)
-	VMOVDQU32    Z1, 1472(DX)
-	VPUNPCKLDQ   Z8, Z4, Z1
+	VMOVDQU32    Z2, 1472(DX)
+	VPUNPCKLDQ   Z8, Z4, Z2
 	VPUNPCKHDQ   Z8, Z4, Z3
 	VPUNPCKLDQ   Z16, Z12, Z4
-	VPUNPCKHDQ   Z16, Z12, Z5
-	VPUNPCKLQDQ  Z4, Z1, Z7
-	VPUNPCKHQDQ  Z4, Z1, Z1
+	VPUNPCKHDQ   Z16, Z12, Z6
+	VPUNPCKLQDQ  Z4, Z2, Z7
+	VPUNPCKHQDQ  Z4, Z2, Z2
 	VMOVDQU32    Z7, 1536(DX)
-	VMOVDQU32    Z1, 1600(DX)
-	VPUNPCKLQDQ  Z5, Z3, Z1
-	VPUNPCKHQDQ  Z5, Z3, Z3
-	VMOVDQU32    Z1, 1664(DX)
+	VMOVDQU32    Z2, 1600(DX)
+	VPUNPCKLQDQ  Z6, Z3, Z2
+	VPUNPCKHQDQ  Z6, Z3, Z3
+	VMOVDQU32    Z2, 1664(DX)
 	VMOVDQU32    Z3, 1728(DX)
-	VPUNPCKLDQ   Z2, Z0, Z1
-	VPUNPCKHDQ   Z2, Z0, Z0
-	VPUNPCKLDQ   Z10, Z6, Z2
-	VPUNPCKHDQ   Z10, Z6, Z3
-	VPUNPCKLQDQ  Z2, Z1, Z4
-	VPUNPCKHQDQ  Z2, Z1, Z1
+	VPUNPCKLDQ   Z1, Z0, Z2
+	VPUNPCKHDQ   Z1, Z0, Z0
+	VPUNPCKLDQ   Z9, Z5, Z1
+	VPUNPCKHDQ   Z9, Z5, Z3
+	VPUNPCKLQDQ  Z1, Z2, Z4
+	VPUNPCKHQDQ  Z1, Z2, Z1
 	VMOVDQU32    Z4, 1792(DX)
 	VMOVDQU32    Z1, 1856(DX)
 	VPUNPCKLQDQ  Z3, Z0, Z1
@@ -3978,7 +3978,7 @@ loop:
 	VMOVDQU32    Z7, 448(AX)
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, BX
-	JB           loop
+	JB           loop1
 	VZEROUPPER
 	RET
 
@@ -3994,102 +3994,102 @@ TEXT ·blake2bAVX512(SB), $1344-40
 	MOVQ size+16(FP), DI
 	XORL R8, R8
 
-loop:
+loop1:
 	MOVQ         (CX), R9
+	MOVQ         16(CX), R10
+	MOVQ         32(CX), R11
+	MOVQ         48(CX), R12
 	VMOVDQU32    (R9)(R8*1), Z0
-	MOVQ         16(CX), R9
-	VMOVDQU32    (R9)(R8*1), Z1
-	MOVQ         32(CX), R9
-	VMOVDQU32    (R9)(R8*1), Z2
-	MOVQ         48(CX), R9
-	VMOVDQU32    (R9)(R8*1), Z3
-	VSHUFI32X4   $0x44, Z1, Z0, Z4
+	VMOVDQU32    (R10)(R8*1), Z1
+	VSHUFI32X4   $0x44, Z1, Z0, Z2
 	VSHUFI32X4   $0xee, Z1, Z0, Z0
-	VSHUFI32X4   $0x44, Z3, Z2, Z1
-	VSHUFI32X4   $0xee, Z3, Z2, Z2
-	VSHUFI32X4   $0x88, Z1, Z4, Z3
-	VSHUFI32X4   $0xdd, Z1, Z4, Z1
-	VSHUFI32X4   $0x88, Z2, Z0, Z4
-	VSHUFI32X4   $0xdd, Z2, Z0, Z0
+	VMOVDQU32    (R11)(R8*1), Z1
+	VMOVDQU32    (R12)(R8*1), Z3
+	VSHUFI32X4   $0x44, Z3, Z1, Z4
+	VSHUFI32X4   $0xee, Z3, Z1, Z1
+	VSHUFI32X4   $0x88, Z4, Z2, Z3
+	VSHUFI32X4   $0xdd, Z4, Z2, Z2
+	VSHUFI32X4   $0x88, Z1, Z0, Z4
+	VSHUFI32X4   $0xdd, Z1, Z0, Z0
 	MOVQ         8(CX), R9
-	VMOVDQU32    (R9)(R8*1), Z2
-	MOVQ         24(CX), R9
-	VMOVDQU32    (R9)(R8*1), Z5
-	MOVQ         40(CX), R9
-	VMOVDQU32    (R9)(R8*1), Z6
-	MOVQ         56(CX), R9
-	VMOVDQU32    (R9)(R8*1), Z7
-	VSHUFI32X4   $0x44, Z5, Z2, Z8
-	VSHUFI32X4   $0xee, Z5, Z2, Z2
-	VSHUFI32X4   $0x44, Z7, Z6, Z5
-	VSHUFI32X4   $0xee, Z7, Z6, Z6
-	VSHUFI32X4   $0x88, Z5, Z8, Z7
-	VSHUFI32X4   $0xdd, Z5, Z8, Z5
-	VSHUFI32X4   $0x88, Z6, Z2, Z8
-	VSHUFI32X4   $0xdd, Z6, Z2, Z2
-	VPUNPCKLQDQ  Z7, Z3, Z6
+	MOVQ         24(CX), R10
+	MOVQ         40(CX), R11
+	MOVQ         56(CX), R12
+	VMOVDQU32    (R9)(R8*1), Z1
+	VMOVDQU32    (R10)(R8*1), Z5
+	VSHUFI32X4   $0x44, Z5, Z1, Z6
+	VSHUFI32X4   $0xee, Z5, Z1, Z1
+	VMOVDQU32    (R11)(R8*1), Z5
+	VMOVDQU32    (R12)(R8*1), Z7
+	VSHUFI32X4   $0x44, Z7, Z5, Z8
+	VSHUFI32X4   $0xee, Z7, Z5, Z5
+	VSHUFI32X4   $0x88, Z8, Z6, Z7
+	VSHUFI32X4   $0xdd, Z8, Z6, Z6
+	VSHUFI32X4   $0x88, Z5, Z1, Z8
+	VSHUFI32X4   $0xdd, Z5, Z1, Z1
+	VPUNPCKLQDQ  Z7, Z3, Z5
 	VPUNPCKHQDQ  Z7, Z3, Z3
-	VMOVDQU32    Z6, (SI)
+	VMOVDQU32    Z5, (SI)
 	VMOVDQU32    Z3, 64(SI)
-	VPUNPCKLQDQ  Z5, Z1, Z3
-	VPUNPCKHQDQ  Z5, Z1, Z1
+	VPUNPCKLQDQ  Z6, Z2, Z3
+	VPUNPCKHQDQ  Z6, Z2, Z2
 	VMOVDQU32    Z3, 128(SI)
-	VMOVDQU32    Z1, 192(SI)
-	VPUNPCKLQDQ  Z8, Z4, Z1
+	VMOVDQU32    Z2, 192(SI)
+	VPUNPCKLQDQ  Z8, Z4, Z2
 	VPUNPCKHQDQ  Z8, Z4, Z3
-	VMOVDQU32    Z1, 256(SI)
+	VMOVDQU32    Z2, 256(SI)
 	VMOVDQU32    Z3, 320(SI)
-	VPUNPCKLQDQ  Z2, Z0, Z1
-	VPUNPCKHQDQ  Z2, Z0, Z0
-	VMOVDQU32    Z1, 384(SI)
+	VPUNPCKLQDQ  Z1, Z0, Z2
+	VPUNPCKHQDQ  Z1, Z0, Z0
+	VMOVDQU32    Z2, 384(SI)
 	VMOVDQU32    Z0, 448(SI)
 	MOVQ         (CX), R9
+	MOVQ         16(CX), R10
+	MOVQ         32(CX), R11
+	MOVQ         48(CX), R12
 	VMOVDQU32    64(R9)(R8*1), Z0
-	MOVQ         16(CX), R9
-	VMOVDQU32    64(R9)(R8*1), Z1
-	MOVQ         32(CX), R9
-	VMOVDQU32    64(R9)(R8*1), Z2
-	MOVQ         48(CX), R9
-	VMOVDQU32    64(R9)(R8*1), Z3
-	VSHUFI32X4   $0x44, Z1, Z0, Z4
+	VMOVDQU32    64(R10)(R8*1), Z1
+	VSHUFI32X4   $0x44, Z1, Z0, Z2
 	VSHUFI32X4   $0xee, Z1, Z0, Z0
-	VSHUFI32X4   $0x44, Z3, Z2, Z1
-	VSHUFI32X4   $0xee, Z3, Z2, Z2
-	VSHUFI32X4   $0x88, Z1, Z4, Z3
-	VSHUFI32X4   $0xdd, Z1, Z4, Z1
-	VSHUFI32X4   $0x88, Z2, Z0, Z4
-	VSHUFI32X4   $0xdd, Z2, Z0, Z0
+	VMOVDQU32    64(R11)(R8*1), Z1
+	VMOVDQU32    64(R12)(R8*1), Z3
+	VSHUFI32X4   $0x44, Z3, Z1, Z4
+	VSHUFI32X4   $0xee, Z3, Z1, Z1
+	VSHUFI32X4   $0x88, Z4, Z2, Z3
+	VSHUFI32X4   $0xdd, Z4, Z2, Z2
+	VSHUFI32X4   $0x88, Z1, Z0, Z4
+	VSHUFI32X4   $0xdd, Z1, Z0, Z0
 	MOVQ         8(CX), R9
-	VMOVDQU32    64(R9)(R8*1), Z2
-	MOVQ         24(CX), R9
-	VMOVDQU32    64(R9)(R8*1), Z5
-	MOVQ         40(CX), R9
-	VMOVDQU32    64(R9)(R8*1), Z6
-	MOVQ         56(CX), R9
-	VMOVDQU32    64(R9)(R8*1), Z7
-	VSHUFI32X4   $0x44, Z5, Z2, Z8
-	VSHUFI32X4   $0xee, Z5, Z2, Z2
-	VSHUFI32X4   $0x44, Z7, Z6, Z5
-	VSHUFI32X4   $0xee, Z7, Z6, Z6
-	VSHUFI32X4   $0x88, Z5, Z8, Z7
-	VSHUFI32X4   $0xdd, Z5, Z8, Z5
-	VSHUFI32X4   $0x88, Z6, Z2, Z8
-	VSHUFI32X4   $0xdd, Z6, Z2, Z2
-	VPUNPCKLQDQ  Z7, Z3, Z6
+	MOVQ         24(CX), R10
+	MOVQ         40(CX), R11
+	MOVQ         56(CX), R12
+	VMOVDQU32    64(R9)(R8*1), Z1
+	VMOVDQU32    64(R10)(R8*1), Z5
+	VSHUFI32X4   $0x44, Z5, Z1, Z6
+	VSHUFI32X4   $0xee, Z5, Z1, Z1
+	VMOVDQU32    64(R11)(R8*1), Z5
+	VMOVDQU32    64(R12)(R8*1), Z7
+	VSHUFI32X4   $0x44, Z7, Z5, Z8
+	VSHUFI32X4   $0xee, Z7, Z5, Z5
+	VSHUFI32X4   $0x88, Z8, Z6, Z7
+	VSHUFI32X4   $0xdd, Z8, Z6, Z6
+	VSHUFI32X4   $0x88, Z5, Z1, Z8
+	VSHUFI32X4   $0xdd, Z5, Z1, Z1
+	VPUNPCKLQDQ  Z7, Z3, Z5
 	VPUNPCKHQDQ  Z7, Z3, Z3
-	VMOVDQU32    Z6, 512(SI)
+	VMOVDQU32    Z5, 512(SI)
 	VMOVDQU32    Z3, 576(SI)
-	VPUNPCKLQDQ  Z5, Z1, Z3
-	VPUNPCKHQDQ  Z5, Z1, Z1
+	VPUNPCKLQDQ  Z6, Z2, Z3
+	VPUNPCKHQDQ  Z6, Z2, Z2
 	VMOVDQU32    Z3, 640(SI)
-	VMOVDQU32    Z1, 704(SI)
-	VPUNPCKLQDQ  Z8, Z4, Z1
+	VMOVDQU32    Z2, 704(SI)
+	VPUNPCKLQDQ  Z8, Z4, Z2
 	VPUNPCKHQDQ  Z8, Z4, Z3
-	VMOVDQU32    Z1, 768(SI)
+	VMOVDQU32    Z2, 768(SI)
 	VMOVDQU32    Z3, 832(SI)
-	VPUNPCKLQDQ  Z2, Z0, Z1
-	VPUNPCKHQDQ  Z2, Z0, Z0
-	VMOVDQU32    Z1, 896(SI)
+	VPUNPCKLQDQ  Z1, Z0, Z2
+	VPUNPCKHQDQ  Z1, Z0, Z0
+	VMOVDQU32    Z2, 896(SI)
 	VMOVDQU32    Z0, 960(SI)
 	VPBROADCASTQ (DX), Z0
 	VMOVDQU32    (AX), Z1
@@ -5480,7 +5480,7 @@ loop:
 	VMOVDQU32    Z15, 448(AX)
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, DI
-	JB           loop
+	JB           loop1
 	VZEROUPPER
 	RET
 
@@ -5501,7 +5501,7 @@ TEXT ·rabinKarpAVX512(SB), $0-28
 	MOVQ         size+8(FP), DX
 	XORL         BX, BX
 
-loop:
+loop1:
 	VPMULLD       Z0, Z1, Z1
 	VPMOVZXBD     (AX)(BX*1), Z9
 	VPADDD        Z9, Z1, Z1
@@ -5528,7 +5528,7 @@ loop:
 	VPADDD        Z9, Z8, Z8
 	ADDQ          $0x00000080, BX
 	CMPQ          BX, DX
-	JB            loop
+	JB            loop1
 	VPMULLD       4(CX), Z1, Z1
 	VPMULLD       68(CX), Z2, Z2
 	VPMULLD       132(CX), Z3, Z3
@@ -5585,7 +5585,7 @@ TEXT ·rollAVX512(SB), $0-48
 	MOVQ         count+24(FP), BX
 	XORL         SI, SI
 
-loop:
+loop1:
 	VPMOVZXBD (CX)(SI*1), Z8
 	VPMOVZXBD (DX)(SI*1), Z9
 	VPADDD    Z6, Z8, Z8
@@ -5608,7 +5608,7 @@ loop:
 	VPMULLD   Z7, Z0, Z0
 	ADDQ      $0x00000010, SI
 	CMPQ      SI, BX
-	JB        loop
+	JB        loop1
 	VZEROUPPER
 	RET
 
@@ -5625,13 +5625,13 @@ TEXT ·narrowAVX512(SB), $0-24
 	MOVQ         count+8(FP), CX
 	XORL         DX, DX
 
-loop:
+loop1:
 	VPMULLD   (AX)(DX*4), Z0, Z2
 	VPSRLVD   Z1, Z2, Z2
 	VMOVDQU32 Z2, (AX)(DX*4)
 	ADDQ      $0x00000010, DX
 	CMPQ      DX, CX
-	JB        loop
+	JB        loop1
 	VZEROUPPER
 	RET
 
@@ -5656,7 +5656,7 @@ TEXT ·siftAVX512(SB), $0-56
 	MOVQ         count+24(FP), SI
 	XORL         DI, DI
 
-loop:
+loop1:
 	VPMULLD    (CX)(DI*4), Z3, Z7
 	VPMULLD    (DX)(DI*4), Z4, Z8
 	VPADDD     Z8, Z7, Z7
@@ -5683,7 +5683,1633 @@ loop:
 	ADDQ       $0x02, AX
 	ADDQ       $0x00000010, DI
 	CMPQ       DI, SI
-	JB         loop
+	JB         loop1
+	VZEROUPPER
+	RET
+
+DATA schedule<>+0(SB)/4, $0x00000000
+DATA schedule<>+4(SB)/4, $0x00000080
+DATA schedule<>+8(SB)/4, $0x00000100
+DATA schedule<>+12(SB)/4, $0x00000180
+DATA schedule<>+16(SB)/4, $0x00000200
+DATA schedule<>+20(SB)/4, $0x00000280
+DATA schedule<>+24(SB)/4, $0x00000300
+DATA schedule<>+28(SB)/4, $0x00000380
+DATA schedule<>+32(SB)/4, $0x00000400
+DATA schedule<>+36(SB)/4, $0x00000480
+DATA schedule<>+40(SB)/4, $0x00000500
+DATA schedule<>+44(SB)/4, $0x00000580
+DATA schedule<>+48(SB)/4, $0x00000600
+DATA schedule<>+52(SB)/4, $0x00000680
+DATA schedule<>+56(SB)/4, $0x00000700
+DATA schedule<>+60(SB)/4, $0x00000780
+DATA schedule<>+64(SB)/4, $0x00000100
+DATA schedule<>+68(SB)/4, $0x00000300
+DATA schedule<>+72(SB)/4, $0x00000180
+DATA schedule<>+76(SB)/4, $0x00000500
+DATA schedule<>+80(SB)/4, $0x00000380
+DATA schedule<>+84(SB)/4, $0x00000000
+DATA schedule<>+88(SB)/4, $0x00000200
+DATA schedule<>+92(SB)/4, $0x00000680
+DATA schedule<>+96(SB)/4, $0x00000080
+DATA schedule<>+100(SB)/4, $0x00000580
+DATA schedule<>+104(SB)/4, $0x00000600
+DATA schedule<>+108(SB)/4, $0x00000280
+DATA schedule<>+112(SB)/4, $0x00000480
+DATA schedule<>+116(SB)/4, $0x00000700
+DATA schedule<>+120(SB)/4, $0x00000780
+DATA schedule<>+124(SB)/4, $0x00000400
+DATA schedule<>+128(SB)/4, $0x00000180
+DATA schedule<>+132(SB)/4, $0x00000200
+DATA schedule<>+136(SB)/4, $0x00000500
+DATA schedule<>+140(SB)/4, $0x00000600
+DATA schedule<>+144(SB)/4, $0x00000680
+DATA schedule<>+148(SB)/4, $0x00000100
+DATA schedule<>+152(SB)/4, $0x00000380
+DATA schedule<>+156(SB)/4, $0x00000700
+DATA schedule<>+160(SB)/4, $0x00000300
+DATA schedule<>+164(SB)/4, $0x00000280
+DATA schedule<>+168(SB)/4, $0x00000480
+DATA schedule<>+172(SB)/4, $0x00000000
+DATA schedule<>+176(SB)/4, $0x00000580
+DATA schedule<>+180(SB)/4, $0x00000780
+DATA schedule<>+184(SB)/4, $0x00000400
+DATA schedule<>+188(SB)/4, $0x00000080
+DATA schedule<>+192(SB)/4, $0x00000500
+DATA schedule<>+196(SB)/4, $0x00000380
+DATA schedule<>+200(SB)/4, $0x00000600
+DATA schedule<>+204(SB)/4, $0x00000480
+DATA schedule<>+208(SB)/4, $0x00000700
+DATA schedule<>+212(SB)/4, $0x00000180
+DATA schedule<>+216(SB)/4, $0x00000680
+DATA schedule<>+220(SB)/4, $0x00000780
+DATA schedule<>+224(SB)/4, $0x00000200
+DATA schedule<>+228(SB)/4, $0x00000000
+DATA schedule<>+232(SB)/4, $0x00000580
+DATA schedule<>+236(SB)/4, $0x00000100
+DATA schedule<>+240(SB)/4, $0x00000280
+DATA schedule<>+244(SB)/4, $0x00000400
+DATA schedule<>+248(SB)/4, $0x00000080
+DATA schedule<>+252(SB)/4, $0x00000300
+DATA schedule<>+256(SB)/4, $0x00000600
+DATA schedule<>+260(SB)/4, $0x00000680
+DATA schedule<>+264(SB)/4, $0x00000480
+DATA schedule<>+268(SB)/4, $0x00000580
+DATA schedule<>+272(SB)/4, $0x00000780
+DATA schedule<>+276(SB)/4, $0x00000500
+DATA schedule<>+280(SB)/4, $0x00000700
+DATA schedule<>+284(SB)/4, $0x00000400
+DATA schedule<>+288(SB)/4, $0x00000380
+DATA schedule<>+292(SB)/4, $0x00000100
+DATA schedule<>+296(SB)/4, $0x00000280
+DATA schedule<>+300(SB)/4, $0x00000180
+DATA schedule<>+304(SB)/4, $0x00000000
+DATA schedule<>+308(SB)/4, $0x00000080
+DATA schedule<>+312(SB)/4, $0x00000300
+DATA schedule<>+316(SB)/4, $0x00000200
+DATA schedule<>+320(SB)/4, $0x00000480
+DATA schedule<>+324(SB)/4, $0x00000700
+DATA schedule<>+328(SB)/4, $0x00000580
+DATA schedule<>+332(SB)/4, $0x00000280
+DATA schedule<>+336(SB)/4, $0x00000400
+DATA schedule<>+340(SB)/4, $0x00000600
+DATA schedule<>+344(SB)/4, $0x00000780
+DATA schedule<>+348(SB)/4, $0x00000080
+DATA schedule<>+352(SB)/4, $0x00000680
+DATA schedule<>+356(SB)/4, $0x00000180
+DATA schedule<>+360(SB)/4, $0x00000000
+DATA schedule<>+364(SB)/4, $0x00000500
+DATA schedule<>+368(SB)/4, $0x00000100
+DATA schedule<>+372(SB)/4, $0x00000300
+DATA schedule<>+376(SB)/4, $0x00000200
+DATA schedule<>+380(SB)/4, $0x00000380
+DATA schedule<>+384(SB)/4, $0x00000580
+DATA schedule<>+388(SB)/4, $0x00000780
+DATA schedule<>+392(SB)/4, $0x00000280
+DATA schedule<>+396(SB)/4, $0x00000000
+DATA schedule<>+400(SB)/4, $0x00000080
+DATA schedule<>+404(SB)/4, $0x00000480
+DATA schedule<>+408(SB)/4, $0x00000400
+DATA schedule<>+412(SB)/4, $0x00000300
+DATA schedule<>+416(SB)/4, $0x00000700
+DATA schedule<>+420(SB)/4, $0x00000500
+DATA schedule<>+424(SB)/4, $0x00000100
+DATA schedule<>+428(SB)/4, $0x00000600
+DATA schedule<>+432(SB)/4, $0x00000180
+DATA schedule<>+436(SB)/4, $0x00000200
+DATA schedule<>+440(SB)/4, $0x00000380
+DATA schedule<>+444(SB)/4, $0x00000680
+GLOBL schedule<>(SB), RODATA|NOPTR, $448
+
+DATA lanes<>+0(SB)/4, $0x00000000
+DATA lanes<>+4(SB)/4, $0x00000001
+DATA lanes<>+8(SB)/4, $0x00000002
+DATA lanes<>+12(SB)/4, $0x00000003
+DATA lanes<>+16(SB)/4, $0x00000004
+DATA lanes<>+20(SB)/4, $0x00000005
+DATA lanes<>+24(SB)/4, $0x00000006
+DATA lanes<>+28(SB)/4, $0x00000007
+DATA lanes<>+32(SB)/4, $0x00000008
+DATA lanes<>+36(SB)/4, $0x00000009
+DATA lanes<>+40(SB)/4, $0x0000000a
+DATA lanes<>+44(SB)/4, $0x0000000b
+DATA lanes<>+48(SB)/4, $0x0000000c
+DATA lanes<>+52(SB)/4, $0x0000000d
+DATA lanes<>+56(SB)/4, $0x0000000e
+DATA lanes<>+60(SB)/4, $0x0000000f
+DATA lanes<>+64(SB)/4, $0x00000010
+DATA lanes<>+68(SB)/4, $0x00000011
+DATA lanes<>+72(SB)/4, $0x00000012
+DATA lanes<>+76(SB)/4, $0x00000013
+DATA lanes<>+80(SB)/4, $0x00000014
+DATA lanes<>+84(SB)/4, $0x00000015
+DATA lanes<>+88(SB)/4, $0x00000016
+DATA lanes<>+92(SB)/4, $0x00000017
+DATA lanes<>+96(SB)/4, $0x00000018
+DATA lanes<>+100(SB)/4, $0x00000019
+DATA lanes<>+104(SB)/4, $0x0000001a
+DATA lanes<>+108(SB)/4, $0x0000001b
+DATA lanes<>+112(SB)/4, $0x0000001c
+DATA lanes<>+116(SB)/4, $0x0000001d
+DATA lanes<>+120(SB)/4, $0x0000001e
+DATA lanes<>+124(SB)/4, $0x0000001f
+GLOBL lanes<>(SB), RODATA|NOPTR, $128
+
+DATA chunkFlags<>+0(SB)/4, $0x00000001
+DATA chunkFlags<>+4(SB)/4, $0x00000000
+DATA chunkFlags<>+8(SB)/4, $0x00000000
+DATA chunkFlags<>+12(SB)/4, $0x00000000
+DATA chunkFlags<>+16(SB)/4, $0x00000000
+DATA chunkFlags<>+20(SB)/4, $0x00000000
+DATA chunkFlags<>+24(SB)/4, $0x00000000
+DATA chunkFlags<>+28(SB)/4, $0x00000000
+DATA chunkFlags<>+32(SB)/4, $0x00000000
+DATA chunkFlags<>+36(SB)/4, $0x00000000
+DATA chunkFlags<>+40(SB)/4, $0x00000000
+DATA chunkFlags<>+44(SB)/4, $0x00000000
+DATA chunkFlags<>+48(SB)/4, $0x00000000
+DATA chunkFlags<>+52(SB)/4, $0x00000000
+DATA chunkFlags<>+56(SB)/4, $0x00000000
+DATA chunkFlags<>+60(SB)/4, $0x00000002
+GLOBL chunkFlags<>(SB), RODATA|NOPTR, $64
+
+// func blake3ZeroChunksAVX2(values *[32][8]uint32, counter uint64)
+// Requires: AVX, AVX2
+TEXT ·blake3ZeroChunksAVX2(SB), $4128-16
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VMOVDQU      rotate32By16<>+0(SB), Y0
+	VMOVDQU      rotate32By8<>+0(SB), Y1
+	MOVL         $0x6a09e667, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, (AX)
+	VMOVDQU      Y2, 32(AX)
+	VMOVDQU      Y2, 64(AX)
+	VMOVDQU      Y2, 96(AX)
+	MOVL         $0xbb67ae85, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 128(AX)
+	VMOVDQU      Y2, 160(AX)
+	VMOVDQU      Y2, 192(AX)
+	VMOVDQU      Y2, 224(AX)
+	MOVL         $0x3c6ef372, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 256(AX)
+	VMOVDQU      Y2, 288(AX)
+	VMOVDQU      Y2, 320(AX)
+	VMOVDQU      Y2, 352(AX)
+	MOVL         $0xa54ff53a, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 384(AX)
+	VMOVDQU      Y2, 416(AX)
+	VMOVDQU      Y2, 448(AX)
+	VMOVDQU      Y2, 480(AX)
+	MOVL         $0x510e527f, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 512(AX)
+	VMOVDQU      Y2, 544(AX)
+	VMOVDQU      Y2, 576(AX)
+	VMOVDQU      Y2, 608(AX)
+	MOVL         $0x9b05688c, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 640(AX)
+	VMOVDQU      Y2, 672(AX)
+	VMOVDQU      Y2, 704(AX)
+	VMOVDQU      Y2, 736(AX)
+	MOVL         $0x1f83d9ab, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 768(AX)
+	VMOVDQU      Y2, 800(AX)
+	VMOVDQU      Y2, 832(AX)
+	VMOVDQU      Y2, 864(AX)
+	MOVL         $0x5be0cd19, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 896(AX)
+	VMOVDQU      Y2, 928(AX)
+	VMOVDQU      Y2, 960(AX)
+	VMOVDQU      Y2, 992(AX)
+	XORL         CX, CX
+
+loop1:
+	MOVL         $0x6a09e667, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 1024(AX)
+	VMOVDQU      Y2, 1056(AX)
+	VMOVDQU      Y2, 1088(AX)
+	VMOVDQU      Y2, 1120(AX)
+	MOVL         $0xbb67ae85, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 1152(AX)
+	VMOVDQU      Y2, 1184(AX)
+	VMOVDQU      Y2, 1216(AX)
+	VMOVDQU      Y2, 1248(AX)
+	MOVL         $0x3c6ef372, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 1280(AX)
+	VMOVDQU      Y2, 1312(AX)
+	VMOVDQU      Y2, 1344(AX)
+	VMOVDQU      Y2, 1376(AX)
+	MOVL         $0xa54ff53a, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 1408(AX)
+	VMOVDQU      Y2, 1440(AX)
+	VMOVDQU      Y2, 1472(AX)
+	VMOVDQU      Y2, 1504(AX)
+	MOVQ         counter+8(FP), DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       lanes<>+0(SB), Y2, Y3
+	VMOVDQU      Y3, 1536(AX)
+	VPADDD       lanes<>+32(SB), Y2, Y3
+	VMOVDQU      Y3, 1568(AX)
+	VPADDD       lanes<>+64(SB), Y2, Y3
+	VMOVDQU      Y3, 1600(AX)
+	VPADDD       lanes<>+96(SB), Y2, Y2
+	VMOVDQU      Y2, 1632(AX)
+	SHRQ         $0x20, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 1664(AX)
+	VMOVDQU      Y2, 1696(AX)
+	VMOVDQU      Y2, 1728(AX)
+	VMOVDQU      Y2, 1760(AX)
+	MOVL         $0x00000040, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 1792(AX)
+	VMOVDQU      Y2, 1824(AX)
+	VMOVDQU      Y2, 1856(AX)
+	VMOVDQU      Y2, 1888(AX)
+	LEAQ         chunkFlags<>+0(SB), DX
+	VPBROADCASTD (DX)(CX*4), Y2
+	VMOVDQU      Y2, 1920(AX)
+	VMOVDQU      Y2, 1952(AX)
+	VMOVDQU      Y2, 1984(AX)
+	VMOVDQU      Y2, 2016(AX)
+	XORL         DX, DX
+
+loop2:
+	LEAQ schedule<>+0(SB), BX
+	LEAQ (BX)(DX*1), BX
+	XORL BX, BX
+
+loop3:
+	LEAQ    (AX)(BX*1), SI
+	VMOVDQU 512(SI), Y3
+	VPADDD  (SI), Y3, Y2
+	VPXOR   1536(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1024(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, (SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1536(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1024(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 512(SI)
+	VMOVDQU 640(SI), Y3
+	VPADDD  128(SI), Y3, Y2
+	VPXOR   1664(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1152(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 128(SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1664(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1152(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 640(SI)
+	VMOVDQU 768(SI), Y3
+	VPADDD  256(SI), Y3, Y2
+	VPXOR   1792(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1280(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 256(SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1792(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1280(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 768(SI)
+	VMOVDQU 896(SI), Y3
+	VPADDD  384(SI), Y3, Y2
+	VPXOR   1920(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1408(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 384(SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1920(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1408(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 896(SI)
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, $0x00000080
+	JB      loop3
+	XORL    BX, BX
+
+loop4:
+	LEAQ    (AX)(BX*1), SI
+	VMOVDQU 640(SI), Y3
+	VPADDD  (SI), Y3, Y2
+	VPXOR   1920(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1280(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, (SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1920(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1280(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 640(SI)
+	VMOVDQU 768(SI), Y3
+	VPADDD  128(SI), Y3, Y2
+	VPXOR   1536(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1408(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 128(SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1536(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1408(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 768(SI)
+	VMOVDQU 896(SI), Y3
+	VPADDD  256(SI), Y3, Y2
+	VPXOR   1664(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1024(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 256(SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1664(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1024(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 896(SI)
+	VMOVDQU 512(SI), Y3
+	VPADDD  384(SI), Y3, Y2
+	VPXOR   1792(SI), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1152(SI), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 384(SI)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1792(SI)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1152(SI)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 512(SI)
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, $0x00000080
+	JB      loop4
+	ADDQ    $0x00000040, DX
+	CMPQ    DX, $0x000001c0
+	JB      loop2
+	XORL    DX, DX
+
+loop5:
+	LEAQ    (AX)(DX*1), BX
+	VMOVDQU (BX), Y2
+	VPXOR   1024(BX), Y2, Y2
+	VMOVDQU Y2, (BX)
+	VMOVDQU 128(BX), Y2
+	VPXOR   1152(BX), Y2, Y2
+	VMOVDQU Y2, 128(BX)
+	VMOVDQU 256(BX), Y2
+	VPXOR   1280(BX), Y2, Y2
+	VMOVDQU Y2, 256(BX)
+	VMOVDQU 384(BX), Y2
+	VPXOR   1408(BX), Y2, Y2
+	VMOVDQU Y2, 384(BX)
+	VMOVDQU 512(BX), Y2
+	VPXOR   1536(BX), Y2, Y2
+	VMOVDQU Y2, 512(BX)
+	VMOVDQU 640(BX), Y2
+	VPXOR   1664(BX), Y2, Y2
+	VMOVDQU Y2, 640(BX)
+	VMOVDQU 768(BX), Y2
+	VPXOR   1792(BX), Y2, Y2
+	VMOVDQU Y2, 768(BX)
+	VMOVDQU 896(BX), Y2
+	VPXOR   1920(BX), Y2, Y2
+	VMOVDQU Y2, 896(BX)
+	ADDQ    $0x00000020, DX
+	CMPQ    DX, $0x00000080
+	JB      loop5
+	ADDQ    $0x00000001, CX
+	CMPQ    CX, $0x00000010
+	JB      loop1
+	MOVQ    values+0(FP), CX
+	XORL    DX, DX
+
+loop6:
+	LEAQ           (AX)(DX*1), BX
+	VBROADCASTI128 (BX), Y0
+	VINSERTI128    $0x01, 512(BX), Y0, Y0
+	VBROADCASTI128 16(BX), Y1
+	VINSERTI128    $0x01, 528(BX), Y1, Y1
+	VBROADCASTI128 128(BX), Y2
+	VINSERTI128    $0x01, 640(BX), Y2, Y2
+	VBROADCASTI128 144(BX), Y3
+	VINSERTI128    $0x01, 656(BX), Y3, Y3
+	VBROADCASTI128 256(BX), Y4
+	VINSERTI128    $0x01, 768(BX), Y4, Y4
+	VBROADCASTI128 272(BX), Y5
+	VINSERTI128    $0x01, 784(BX), Y5, Y5
+	VBROADCASTI128 384(BX), Y6
+	VINSERTI128    $0x01, 896(BX), Y6, Y6
+	VBROADCASTI128 400(BX), Y7
+	VINSERTI128    $0x01, 912(BX), Y7, Y7
+	VPUNPCKLDQ     Y2, Y0, Y8
+	VPUNPCKHDQ     Y2, Y0, Y0
+	VPUNPCKLDQ     Y6, Y4, Y2
+	VPUNPCKHDQ     Y6, Y4, Y4
+	VPUNPCKLQDQ    Y2, Y8, Y6
+	VPUNPCKHQDQ    Y2, Y8, Y2
+	VMOVDQU        Y6, (CX)
+	VMOVDQU        Y2, 32(CX)
+	VPUNPCKLQDQ    Y4, Y0, Y2
+	VPUNPCKHQDQ    Y4, Y0, Y0
+	VMOVDQU        Y2, 64(CX)
+	VMOVDQU        Y0, 96(CX)
+	VPUNPCKLDQ     Y3, Y1, Y0
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y7, Y5, Y2
+	VPUNPCKHDQ     Y7, Y5, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 128(CX)
+	VMOVDQU        Y0, 160(CX)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 192(CX)
+	VMOVDQU        Y1, 224(CX)
+	ADDQ           $0x00000100, CX
+	ADDQ           $0x00000020, DX
+	CMPQ           DX, $0x00000080
+	JB             loop6
+	VZEROUPPER
+	RET
+
+DATA rotate32By16<>+0(SB)/8, $0x0504070601000302
+DATA rotate32By16<>+8(SB)/8, $0x0d0c0f0e09080b0a
+DATA rotate32By16<>+16(SB)/8, $0x0504070601000302
+DATA rotate32By16<>+24(SB)/8, $0x0d0c0f0e09080b0a
+GLOBL rotate32By16<>(SB), RODATA|NOPTR, $32
+
+DATA rotate32By8<>+0(SB)/8, $0x0407060500030201
+DATA rotate32By8<>+8(SB)/8, $0x0c0f0e0d080b0a09
+DATA rotate32By8<>+16(SB)/8, $0x0407060500030201
+DATA rotate32By8<>+24(SB)/8, $0x0c0f0e0d080b0a09
+GLOBL rotate32By8<>(SB), RODATA|NOPTR, $32
+
+// func blake3ChunksAVX2(values *[32][8]uint32, chunks *[32768]byte, counter uint64)
+// Requires: AVX, AVX2
+TEXT ·blake3ChunksAVX2(SB), $4128-24
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VMOVDQU      rotate32By16<>+0(SB), Y0
+	VMOVDQU      rotate32By8<>+0(SB), Y1
+	MOVL         $0x6a09e667, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, (AX)
+	VMOVDQU      Y2, 32(AX)
+	VMOVDQU      Y2, 64(AX)
+	VMOVDQU      Y2, 96(AX)
+	MOVL         $0xbb67ae85, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 128(AX)
+	VMOVDQU      Y2, 160(AX)
+	VMOVDQU      Y2, 192(AX)
+	VMOVDQU      Y2, 224(AX)
+	MOVL         $0x3c6ef372, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 256(AX)
+	VMOVDQU      Y2, 288(AX)
+	VMOVDQU      Y2, 320(AX)
+	VMOVDQU      Y2, 352(AX)
+	MOVL         $0xa54ff53a, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 384(AX)
+	VMOVDQU      Y2, 416(AX)
+	VMOVDQU      Y2, 448(AX)
+	VMOVDQU      Y2, 480(AX)
+	MOVL         $0x510e527f, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 512(AX)
+	VMOVDQU      Y2, 544(AX)
+	VMOVDQU      Y2, 576(AX)
+	VMOVDQU      Y2, 608(AX)
+	MOVL         $0x9b05688c, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 640(AX)
+	VMOVDQU      Y2, 672(AX)
+	VMOVDQU      Y2, 704(AX)
+	VMOVDQU      Y2, 736(AX)
+	MOVL         $0x1f83d9ab, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 768(AX)
+	VMOVDQU      Y2, 800(AX)
+	VMOVDQU      Y2, 832(AX)
+	VMOVDQU      Y2, 864(AX)
+	MOVL         $0x5be0cd19, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 896(AX)
+	VMOVDQU      Y2, 928(AX)
+	VMOVDQU      Y2, 960(AX)
+	VMOVDQU      Y2, 992(AX)
+	XORL         CX, CX
+
+loop1:
+	MOVQ   chunks+8(FP), DX
+	IMUL3Q $0x40, CX, BX
+	ADDQ   BX, DX
+	XORL   BX, BX
+
+loop2:
+	LEAQ           (AX)(BX*1), SI
+	VBROADCASTI128 (DX), Y2
+	VINSERTI128    $0x01, 4096(DX), Y2, Y2
+	VBROADCASTI128 16(DX), Y3
+	VINSERTI128    $0x01, 4112(DX), Y3, Y3
+	VBROADCASTI128 1024(DX), Y4
+	VINSERTI128    $0x01, 5120(DX), Y4, Y4
+	VBROADCASTI128 1040(DX), Y5
+	VINSERTI128    $0x01, 5136(DX), Y5, Y5
+	VBROADCASTI128 2048(DX), Y6
+	VINSERTI128    $0x01, 6144(DX), Y6, Y6
+	VBROADCASTI128 2064(DX), Y7
+	VINSERTI128    $0x01, 6160(DX), Y7, Y7
+	VBROADCASTI128 3072(DX), Y8
+	VINSERTI128    $0x01, 7168(DX), Y8, Y8
+	VBROADCASTI128 3088(DX), Y9
+	VINSERTI128    $0x01, 7184(DX), Y9, Y9
+	VPUNPCKLDQ     Y4, Y2, Y10
+	VPUNPCKHDQ     Y4, Y2, Y2
+	VPUNPCKLDQ     Y8, Y6, Y4
+	VPUNPCKHDQ     Y8, Y6, Y6
+	VPUNPCKLQDQ    Y4, Y10, Y8
+	VPUNPCKHQDQ    Y4, Y10, Y4
+	VMOVDQU        Y8, 2048(SI)
+	VMOVDQU        Y4, 2176(SI)
+	VPUNPCKLQDQ    Y6, Y2, Y4
+	VPUNPCKHQDQ    Y6, Y2, Y2
+	VMOVDQU        Y4, 2304(SI)
+	VMOVDQU        Y2, 2432(SI)
+	VPUNPCKLDQ     Y5, Y3, Y2
+	VPUNPCKHDQ     Y5, Y3, Y3
+	VPUNPCKLDQ     Y9, Y7, Y4
+	VPUNPCKHDQ     Y9, Y7, Y5
+	VPUNPCKLQDQ    Y4, Y2, Y6
+	VPUNPCKHQDQ    Y4, Y2, Y2
+	VMOVDQU        Y6, 2560(SI)
+	VMOVDQU        Y2, 2688(SI)
+	VPUNPCKLQDQ    Y5, Y3, Y2
+	VPUNPCKHQDQ    Y5, Y3, Y3
+	VMOVDQU        Y2, 2816(SI)
+	VMOVDQU        Y3, 2944(SI)
+	VBROADCASTI128 32(DX), Y2
+	VINSERTI128    $0x01, 4128(DX), Y2, Y2
+	VBROADCASTI128 48(DX), Y3
+	VINSERTI128    $0x01, 4144(DX), Y3, Y3
+	VBROADCASTI128 1056(DX), Y4
+	VINSERTI128    $0x01, 5152(DX), Y4, Y4
+	VBROADCASTI128 1072(DX), Y5
+	VINSERTI128    $0x01, 5168(DX), Y5, Y5
+	VBROADCASTI128 2080(DX), Y6
+	VINSERTI128    $0x01, 6176(DX), Y6, Y6
+	VBROADCASTI128 2096(DX), Y7
+	VINSERTI128    $0x01, 6192(DX), Y7, Y7
+	VBROADCASTI128 3104(DX), Y8
+	VINSERTI128    $0x01, 7200(DX), Y8, Y8
+	VBROADCASTI128 3120(DX), Y9
+	VINSERTI128    $0x01, 7216(DX), Y9, Y9
+	VPUNPCKLDQ     Y4, Y2, Y10
+	VPUNPCKHDQ     Y4, Y2, Y2
+	VPUNPCKLDQ     Y8, Y6, Y4
+	VPUNPCKHDQ     Y8, Y6, Y6
+	VPUNPCKLQDQ    Y4, Y10, Y8
+	VPUNPCKHQDQ    Y4, Y10, Y4
+	VMOVDQU        Y8, 3072(SI)
+	VMOVDQU        Y4, 3200(SI)
+	VPUNPCKLQDQ    Y6, Y2, Y4
+	VPUNPCKHQDQ    Y6, Y2, Y2
+	VMOVDQU        Y4, 3328(SI)
+	VMOVDQU        Y2, 3456(SI)
+	VPUNPCKLDQ     Y5, Y3, Y2
+	VPUNPCKHDQ     Y5, Y3, Y3
+	VPUNPCKLDQ     Y9, Y7, Y4
+	VPUNPCKHDQ     Y9, Y7, Y5
+	VPUNPCKLQDQ    Y4, Y2, Y6
+	VPUNPCKHQDQ    Y4, Y2, Y2
+	VMOVDQU        Y6, 3584(SI)
+	VMOVDQU        Y2, 3712(SI)
+	VPUNPCKLQDQ    Y5, Y3, Y2
+	VPUNPCKHQDQ    Y5, Y3, Y3
+	VMOVDQU        Y2, 3840(SI)
+	VMOVDQU        Y3, 3968(SI)
+	ADDQ           $0x00002000, DX
+	ADDQ           $0x00000020, BX
+	CMPQ           BX, $0x00000080
+	JB             loop2
+	MOVL           $0x6a09e667, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1024(AX)
+	VMOVDQU        Y2, 1056(AX)
+	VMOVDQU        Y2, 1088(AX)
+	VMOVDQU        Y2, 1120(AX)
+	MOVL           $0xbb67ae85, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1152(AX)
+	VMOVDQU        Y2, 1184(AX)
+	VMOVDQU        Y2, 1216(AX)
+	VMOVDQU        Y2, 1248(AX)
+	MOVL           $0x3c6ef372, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1280(AX)
+	VMOVDQU        Y2, 1312(AX)
+	VMOVDQU        Y2, 1344(AX)
+	VMOVDQU        Y2, 1376(AX)
+	MOVL           $0xa54ff53a, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1408(AX)
+	VMOVDQU        Y2, 1440(AX)
+	VMOVDQU        Y2, 1472(AX)
+	VMOVDQU        Y2, 1504(AX)
+	MOVQ           counter+16(FP), DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VPADDD         lanes<>+0(SB), Y2, Y3
+	VMOVDQU        Y3, 1536(AX)
+	VPADDD         lanes<>+32(SB), Y2, Y3
+	VMOVDQU        Y3, 1568(AX)
+	VPADDD         lanes<>+64(SB), Y2, Y3
+	VMOVDQU        Y3, 1600(AX)
+	VPADDD         lanes<>+96(SB), Y2, Y2
+	VMOVDQU        Y2, 1632(AX)
+	SHRQ           $0x20, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1664(AX)
+	VMOVDQU        Y2, 1696(AX)
+	VMOVDQU        Y2, 1728(AX)
+	VMOVDQU        Y2, 1760(AX)
+	MOVL           $0x00000040, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1792(AX)
+	VMOVDQU        Y2, 1824(AX)
+	VMOVDQU        Y2, 1856(AX)
+	VMOVDQU        Y2, 1888(AX)
+	LEAQ           chunkFlags<>+0(SB), DX
+	VPBROADCASTD   (DX)(CX*4), Y2
+	VMOVDQU        Y2, 1920(AX)
+	VMOVDQU        Y2, 1952(AX)
+	VMOVDQU        Y2, 1984(AX)
+	VMOVDQU        Y2, 2016(AX)
+	XORL           DX, DX
+
+loop3:
+	LEAQ    schedule<>+0(SB), BX
+	LEAQ    (BX)(DX*1), BX
+	MOVLQZX (BX), SI
+	MOVLQZX 4(BX), DI
+	MOVLQZX 8(BX), R8
+	MOVLQZX 12(BX), R9
+	MOVLQZX 16(BX), R10
+	MOVLQZX 20(BX), R11
+	MOVLQZX 24(BX), R12
+	MOVLQZX 28(BX), R13
+	XORL    R14, R14
+
+loop4:
+	LEAQ    (AX)(R14*1), R15
+	VMOVDQU 512(R15), Y3
+	VPADDD  (R15), Y3, Y2
+	VPADDD  2048(R15)(SI*1), Y2, Y2
+	VPXOR   1536(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1024(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(DI*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, (R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1536(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1024(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 512(R15)
+	VMOVDQU 640(R15), Y3
+	VPADDD  128(R15), Y3, Y2
+	VPADDD  2048(R15)(R8*1), Y2, Y2
+	VPXOR   1664(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1152(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(R9*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 128(R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1664(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1152(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 640(R15)
+	VMOVDQU 768(R15), Y3
+	VPADDD  256(R15), Y3, Y2
+	VPADDD  2048(R15)(R10*1), Y2, Y2
+	VPXOR   1792(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1280(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(R11*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 256(R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1792(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1280(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 768(R15)
+	VMOVDQU 896(R15), Y3
+	VPADDD  384(R15), Y3, Y2
+	VPADDD  2048(R15)(R12*1), Y2, Y2
+	VPXOR   1920(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1408(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(R13*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 384(R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1920(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1408(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 896(R15)
+	ADDQ    $0x00000020, R14
+	CMPQ    R14, $0x00000080
+	JB      loop4
+	MOVLQZX 32(BX), SI
+	MOVLQZX 36(BX), DI
+	MOVLQZX 40(BX), R8
+	MOVLQZX 44(BX), R9
+	MOVLQZX 48(BX), R10
+	MOVLQZX 52(BX), R11
+	MOVLQZX 56(BX), R12
+	MOVLQZX 60(BX), BX
+	XORL    R13, R13
+
+loop5:
+	LEAQ    (AX)(R13*1), R14
+	VMOVDQU 640(R14), Y3
+	VPADDD  (R14), Y3, Y2
+	VPADDD  2048(R14)(SI*1), Y2, Y2
+	VPXOR   1920(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1280(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(DI*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, (R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1920(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1280(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 640(R14)
+	VMOVDQU 768(R14), Y3
+	VPADDD  128(R14), Y3, Y2
+	VPADDD  2048(R14)(R8*1), Y2, Y2
+	VPXOR   1536(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1408(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(R9*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 128(R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1536(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1408(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 768(R14)
+	VMOVDQU 896(R14), Y3
+	VPADDD  256(R14), Y3, Y2
+	VPADDD  2048(R14)(R10*1), Y2, Y2
+	VPXOR   1664(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1024(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(R11*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 256(R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1664(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1024(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 896(R14)
+	VMOVDQU 512(R14), Y3
+	VPADDD  384(R14), Y3, Y2
+	VPADDD  2048(R14)(R12*1), Y2, Y2
+	VPXOR   1792(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1152(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(BX*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 384(R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1792(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1152(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 512(R14)
+	ADDQ    $0x00000020, R13
+	CMPQ    R13, $0x00000080
+	JB      loop5
+	ADDQ    $0x00000040, DX
+	CMPQ    DX, $0x000001c0
+	JB      loop3
+	XORL    DX, DX
+
+loop6:
+	LEAQ    (AX)(DX*1), BX
+	VMOVDQU (BX), Y2
+	VPXOR   1024(BX), Y2, Y2
+	VMOVDQU Y2, (BX)
+	VMOVDQU 128(BX), Y2
+	VPXOR   1152(BX), Y2, Y2
+	VMOVDQU Y2, 128(BX)
+	VMOVDQU 256(BX), Y2
+	VPXOR   1280(BX), Y2, Y2
+	VMOVDQU Y2, 256(BX)
+	VMOVDQU 384(BX), Y2
+	VPXOR   1408(BX), Y2, Y2
+	VMOVDQU Y2, 384(BX)
+	VMOVDQU 512(BX), Y2
+	VPXOR   1536(BX), Y2, Y2
+	VMOVDQU Y2, 512(BX)
+	VMOVDQU 640(BX), Y2
+	VPXOR   1664(BX), Y2, Y2
+	VMOVDQU Y2, 640(BX)
+	VMOVDQU 768(BX), Y2
+	VPXOR   1792(BX), Y2, Y2
+	VMOVDQU Y2, 768(BX)
+	VMOVDQU 896(BX), Y2
+	VPXOR   1920(BX), Y2, Y2
+	VMOVDQU Y2, 896(BX)
+	ADDQ    $0x00000020, DX
+	CMPQ    DX, $0x00000080
+	JB      loop6
+	ADDQ    $0x00000001, CX
+	CMPQ    CX, $0x00000010
+	JB      loop1
+	MOVQ    values+0(FP), CX
+	XORL    DX, DX
+
+loop7:
+	LEAQ           (AX)(DX*1), BX
+	VBROADCASTI128 (BX), Y0
+	VINSERTI128    $0x01, 512(BX), Y0, Y0
+	VBROADCASTI128 16(BX), Y1
+	VINSERTI128    $0x01, 528(BX), Y1, Y1
+	VBROADCASTI128 128(BX), Y2
+	VINSERTI128    $0x01, 640(BX), Y2, Y2
+	VBROADCASTI128 144(BX), Y3
+	VINSERTI128    $0x01, 656(BX), Y3, Y3
+	VBROADCASTI128 256(BX), Y4
+	VINSERTI128    $0x01, 768(BX), Y4, Y4
+	VBROADCASTI128 272(BX), Y5
+	VINSERTI128    $0x01, 784(BX), Y5, Y5
+	VBROADCASTI128 384(BX), Y6
+	VINSERTI128    $0x01, 896(BX), Y6, Y6
+	VBROADCASTI128 400(BX), Y7
+	VINSERTI128    $0x01, 912(BX), Y7, Y7
+	VPUNPCKLDQ     Y2, Y0, Y8
+	VPUNPCKHDQ     Y2, Y0, Y0
+	VPUNPCKLDQ     Y6, Y4, Y2
+	VPUNPCKHDQ     Y6, Y4, Y4
+	VPUNPCKLQDQ    Y2, Y8, Y6
+	VPUNPCKHQDQ    Y2, Y8, Y2
+	VMOVDQU        Y6, (CX)
+	VMOVDQU        Y2, 32(CX)
+	VPUNPCKLQDQ    Y4, Y0, Y2
+	VPUNPCKHQDQ    Y4, Y0, Y0
+	VMOVDQU        Y2, 64(CX)
+	VMOVDQU        Y0, 96(CX)
+	VPUNPCKLDQ     Y3, Y1, Y0
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y7, Y5, Y2
+	VPUNPCKHDQ     Y7, Y5, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 128(CX)
+	VMOVDQU        Y0, 160(CX)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 192(CX)
+	VMOVDQU        Y1, 224(CX)
+	ADDQ           $0x00000100, CX
+	ADDQ           $0x00000020, DX
+	CMPQ           DX, $0x00000080
+	JB             loop7
+	VZEROUPPER
+	RET
+
+DATA parentFlags<>+0(SB)/4, $0x00000004
+GLOBL parentFlags<>(SB), RODATA|NOPTR, $4
+
+// func blake3ParentsAVX2(values *[32][8]uint32, children *[2][32][8]uint32)
+// Requires: AVX, AVX2
+TEXT ·blake3ParentsAVX2(SB), $4128-16
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VMOVDQU      rotate32By16<>+0(SB), Y0
+	VMOVDQU      rotate32By8<>+0(SB), Y1
+	MOVL         $0x6a09e667, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, (AX)
+	VMOVDQU      Y2, 32(AX)
+	VMOVDQU      Y2, 64(AX)
+	VMOVDQU      Y2, 96(AX)
+	MOVL         $0xbb67ae85, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 128(AX)
+	VMOVDQU      Y2, 160(AX)
+	VMOVDQU      Y2, 192(AX)
+	VMOVDQU      Y2, 224(AX)
+	MOVL         $0x3c6ef372, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 256(AX)
+	VMOVDQU      Y2, 288(AX)
+	VMOVDQU      Y2, 320(AX)
+	VMOVDQU      Y2, 352(AX)
+	MOVL         $0xa54ff53a, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 384(AX)
+	VMOVDQU      Y2, 416(AX)
+	VMOVDQU      Y2, 448(AX)
+	VMOVDQU      Y2, 480(AX)
+	MOVL         $0x510e527f, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 512(AX)
+	VMOVDQU      Y2, 544(AX)
+	VMOVDQU      Y2, 576(AX)
+	VMOVDQU      Y2, 608(AX)
+	MOVL         $0x9b05688c, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 640(AX)
+	VMOVDQU      Y2, 672(AX)
+	VMOVDQU      Y2, 704(AX)
+	VMOVDQU      Y2, 736(AX)
+	MOVL         $0x1f83d9ab, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 768(AX)
+	VMOVDQU      Y2, 800(AX)
+	VMOVDQU      Y2, 832(AX)
+	VMOVDQU      Y2, 864(AX)
+	MOVL         $0x5be0cd19, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VMOVDQU      Y2, 896(AX)
+	VMOVDQU      Y2, 928(AX)
+	VMOVDQU      Y2, 960(AX)
+	VMOVDQU      Y2, 992(AX)
+	XORL         CX, CX
+
+loop1:
+	MOVQ   children+8(FP), DX
+	IMUL3Q $0x40, CX, BX
+	ADDQ   BX, DX
+	XORL   BX, BX
+
+loop2:
+	LEAQ           (AX)(BX*1), SI
+	VBROADCASTI128 (DX), Y2
+	VINSERTI128    $0x01, 256(DX), Y2, Y2
+	VBROADCASTI128 16(DX), Y3
+	VINSERTI128    $0x01, 272(DX), Y3, Y3
+	VBROADCASTI128 64(DX), Y4
+	VINSERTI128    $0x01, 320(DX), Y4, Y4
+	VBROADCASTI128 80(DX), Y5
+	VINSERTI128    $0x01, 336(DX), Y5, Y5
+	VBROADCASTI128 128(DX), Y6
+	VINSERTI128    $0x01, 384(DX), Y6, Y6
+	VBROADCASTI128 144(DX), Y7
+	VINSERTI128    $0x01, 400(DX), Y7, Y7
+	VBROADCASTI128 192(DX), Y8
+	VINSERTI128    $0x01, 448(DX), Y8, Y8
+	VBROADCASTI128 208(DX), Y9
+	VINSERTI128    $0x01, 464(DX), Y9, Y9
+	VPUNPCKLDQ     Y4, Y2, Y10
+	VPUNPCKHDQ     Y4, Y2, Y2
+	VPUNPCKLDQ     Y8, Y6, Y4
+	VPUNPCKHDQ     Y8, Y6, Y6
+	VPUNPCKLQDQ    Y4, Y10, Y8
+	VPUNPCKHQDQ    Y4, Y10, Y4
+	VMOVDQU        Y8, 2048(SI)
+	VMOVDQU        Y4, 2176(SI)
+	VPUNPCKLQDQ    Y6, Y2, Y4
+	VPUNPCKHQDQ    Y6, Y2, Y2
+	VMOVDQU        Y4, 2304(SI)
+	VMOVDQU        Y2, 2432(SI)
+	VPUNPCKLDQ     Y5, Y3, Y2
+	VPUNPCKHDQ     Y5, Y3, Y3
+	VPUNPCKLDQ     Y9, Y7, Y4
+	VPUNPCKHDQ     Y9, Y7, Y5
+	VPUNPCKLQDQ    Y4, Y2, Y6
+	VPUNPCKHQDQ    Y4, Y2, Y2
+	VMOVDQU        Y6, 2560(SI)
+	VMOVDQU        Y2, 2688(SI)
+	VPUNPCKLQDQ    Y5, Y3, Y2
+	VPUNPCKHQDQ    Y5, Y3, Y3
+	VMOVDQU        Y2, 2816(SI)
+	VMOVDQU        Y3, 2944(SI)
+	VBROADCASTI128 32(DX), Y2
+	VINSERTI128    $0x01, 288(DX), Y2, Y2
+	VBROADCASTI128 48(DX), Y3
+	VINSERTI128    $0x01, 304(DX), Y3, Y3
+	VBROADCASTI128 96(DX), Y4
+	VINSERTI128    $0x01, 352(DX), Y4, Y4
+	VBROADCASTI128 112(DX), Y5
+	VINSERTI128    $0x01, 368(DX), Y5, Y5
+	VBROADCASTI128 160(DX), Y6
+	VINSERTI128    $0x01, 416(DX), Y6, Y6
+	VBROADCASTI128 176(DX), Y7
+	VINSERTI128    $0x01, 432(DX), Y7, Y7
+	VBROADCASTI128 224(DX), Y8
+	VINSERTI128    $0x01, 480(DX), Y8, Y8
+	VBROADCASTI128 240(DX), Y9
+	VINSERTI128    $0x01, 496(DX), Y9, Y9
+	VPUNPCKLDQ     Y4, Y2, Y10
+	VPUNPCKHDQ     Y4, Y2, Y2
+	VPUNPCKLDQ     Y8, Y6, Y4
+	VPUNPCKHDQ     Y8, Y6, Y6
+	VPUNPCKLQDQ    Y4, Y10, Y8
+	VPUNPCKHQDQ    Y4, Y10, Y4
+	VMOVDQU        Y8, 3072(SI)
+	VMOVDQU        Y4, 3200(SI)
+	VPUNPCKLQDQ    Y6, Y2, Y4
+	VPUNPCKHQDQ    Y6, Y2, Y2
+	VMOVDQU        Y4, 3328(SI)
+	VMOVDQU        Y2, 3456(SI)
+	VPUNPCKLDQ     Y5, Y3, Y2
+	VPUNPCKHDQ     Y5, Y3, Y3
+	VPUNPCKLDQ     Y9, Y7, Y4
+	VPUNPCKHDQ     Y9, Y7, Y5
+	VPUNPCKLQDQ    Y4, Y2, Y6
+	VPUNPCKHQDQ    Y4, Y2, Y2
+	VMOVDQU        Y6, 3584(SI)
+	VMOVDQU        Y2, 3712(SI)
+	VPUNPCKLQDQ    Y5, Y3, Y2
+	VPUNPCKHQDQ    Y5, Y3, Y3
+	VMOVDQU        Y2, 3840(SI)
+	VMOVDQU        Y3, 3968(SI)
+	ADDQ           $0x00000200, DX
+	ADDQ           $0x00000020, BX
+	CMPQ           BX, $0x00000080
+	JB             loop2
+	MOVL           $0x6a09e667, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1024(AX)
+	VMOVDQU        Y2, 1056(AX)
+	VMOVDQU        Y2, 1088(AX)
+	VMOVDQU        Y2, 1120(AX)
+	MOVL           $0xbb67ae85, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1152(AX)
+	VMOVDQU        Y2, 1184(AX)
+	VMOVDQU        Y2, 1216(AX)
+	VMOVDQU        Y2, 1248(AX)
+	MOVL           $0x3c6ef372, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1280(AX)
+	VMOVDQU        Y2, 1312(AX)
+	VMOVDQU        Y2, 1344(AX)
+	VMOVDQU        Y2, 1376(AX)
+	MOVL           $0xa54ff53a, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1408(AX)
+	VMOVDQU        Y2, 1440(AX)
+	VMOVDQU        Y2, 1472(AX)
+	VMOVDQU        Y2, 1504(AX)
+	MOVL           $0x00000000, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1536(AX)
+	VMOVDQU        Y2, 1568(AX)
+	VMOVDQU        Y2, 1600(AX)
+	VMOVDQU        Y2, 1632(AX)
+	MOVL           $0x00000000, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1664(AX)
+	VMOVDQU        Y2, 1696(AX)
+	VMOVDQU        Y2, 1728(AX)
+	VMOVDQU        Y2, 1760(AX)
+	MOVL           $0x00000040, DX
+	VMOVD          DX, X2
+	VPBROADCASTD   X2, Y2
+	VMOVDQU        Y2, 1792(AX)
+	VMOVDQU        Y2, 1824(AX)
+	VMOVDQU        Y2, 1856(AX)
+	VMOVDQU        Y2, 1888(AX)
+	LEAQ           parentFlags<>+0(SB), DX
+	VPBROADCASTD   (DX)(CX*4), Y2
+	VMOVDQU        Y2, 1920(AX)
+	VMOVDQU        Y2, 1952(AX)
+	VMOVDQU        Y2, 1984(AX)
+	VMOVDQU        Y2, 2016(AX)
+	XORL           DX, DX
+
+loop3:
+	LEAQ    schedule<>+0(SB), BX
+	LEAQ    (BX)(DX*1), BX
+	MOVLQZX (BX), SI
+	MOVLQZX 4(BX), DI
+	MOVLQZX 8(BX), R8
+	MOVLQZX 12(BX), R9
+	MOVLQZX 16(BX), R10
+	MOVLQZX 20(BX), R11
+	MOVLQZX 24(BX), R12
+	MOVLQZX 28(BX), R13
+	XORL    R14, R14
+
+loop4:
+	LEAQ    (AX)(R14*1), R15
+	VMOVDQU 512(R15), Y3
+	VPADDD  (R15), Y3, Y2
+	VPADDD  2048(R15)(SI*1), Y2, Y2
+	VPXOR   1536(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1024(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(DI*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, (R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1536(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1024(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 512(R15)
+	VMOVDQU 640(R15), Y3
+	VPADDD  128(R15), Y3, Y2
+	VPADDD  2048(R15)(R8*1), Y2, Y2
+	VPXOR   1664(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1152(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(R9*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 128(R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1664(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1152(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 640(R15)
+	VMOVDQU 768(R15), Y3
+	VPADDD  256(R15), Y3, Y2
+	VPADDD  2048(R15)(R10*1), Y2, Y2
+	VPXOR   1792(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1280(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(R11*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 256(R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1792(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1280(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 768(R15)
+	VMOVDQU 896(R15), Y3
+	VPADDD  384(R15), Y3, Y2
+	VPADDD  2048(R15)(R12*1), Y2, Y2
+	VPXOR   1920(R15), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1408(R15), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R15)(R13*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 384(R15)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1920(R15)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1408(R15)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 896(R15)
+	ADDQ    $0x00000020, R14
+	CMPQ    R14, $0x00000080
+	JB      loop4
+	MOVLQZX 32(BX), SI
+	MOVLQZX 36(BX), DI
+	MOVLQZX 40(BX), R8
+	MOVLQZX 44(BX), R9
+	MOVLQZX 48(BX), R10
+	MOVLQZX 52(BX), R11
+	MOVLQZX 56(BX), R12
+	MOVLQZX 60(BX), BX
+	XORL    R13, R13
+
+loop5:
+	LEAQ    (AX)(R13*1), R14
+	VMOVDQU 640(R14), Y3
+	VPADDD  (R14), Y3, Y2
+	VPADDD  2048(R14)(SI*1), Y2, Y2
+	VPXOR   1920(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1280(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(DI*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, (R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1920(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1280(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 640(R14)
+	VMOVDQU 768(R14), Y3
+	VPADDD  128(R14), Y3, Y2
+	VPADDD  2048(R14)(R8*1), Y2, Y2
+	VPXOR   1536(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1408(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(R9*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 128(R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1536(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1408(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 768(R14)
+	VMOVDQU 896(R14), Y3
+	VPADDD  256(R14), Y3, Y2
+	VPADDD  2048(R14)(R10*1), Y2, Y2
+	VPXOR   1664(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1024(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(R11*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 256(R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1664(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1024(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 896(R14)
+	VMOVDQU 512(R14), Y3
+	VPADDD  384(R14), Y3, Y2
+	VPADDD  2048(R14)(R12*1), Y2, Y2
+	VPXOR   1792(R14), Y2, Y5
+	VPSHUFB Y0, Y5, Y5
+	VPADDD  1152(R14), Y5, Y4
+	VPXOR   Y4, Y3, Y3
+	VPADDD  2048(R14)(BX*1), Y2, Y2
+	VPSRLD  $0x0c, Y3, Y6
+	VPSLLD  $0x14, Y3, Y3
+	VPOR    Y6, Y3, Y3
+	VPADDD  Y3, Y2, Y2
+	VPXOR   Y2, Y5, Y5
+	VMOVDQU Y2, 384(R14)
+	VPSHUFB Y1, Y5, Y5
+	VPADDD  Y5, Y4, Y4
+	VMOVDQU Y5, 1792(R14)
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU Y4, 1152(R14)
+	VPSRLD  $0x07, Y3, Y2
+	VPSLLD  $0x19, Y3, Y3
+	VPOR    Y2, Y3, Y3
+	VMOVDQU Y3, 512(R14)
+	ADDQ    $0x00000020, R13
+	CMPQ    R13, $0x00000080
+	JB      loop5
+	ADDQ    $0x00000040, DX
+	CMPQ    DX, $0x000001c0
+	JB      loop3
+	XORL    DX, DX
+
+loop6:
+	LEAQ    (AX)(DX*1), BX
+	VMOVDQU (BX), Y2
+	VPXOR   1024(BX), Y2, Y2
+	VMOVDQU Y2, (BX)
+	VMOVDQU 128(BX), Y2
+	VPXOR   1152(BX), Y2, Y2
+	VMOVDQU Y2, 128(BX)
+	VMOVDQU 256(BX), Y2
+	VPXOR   1280(BX), Y2, Y2
+	VMOVDQU Y2, 256(BX)
+	VMOVDQU 384(BX), Y2
+	VPXOR   1408(BX), Y2, Y2
+	VMOVDQU Y2, 384(BX)
+	VMOVDQU 512(BX), Y2
+	VPXOR   1536(BX), Y2, Y2
+	VMOVDQU Y2, 512(BX)
+	VMOVDQU 640(BX), Y2
+	VPXOR   1664(BX), Y2, Y2
+	VMOVDQU Y2, 640(BX)
+	VMOVDQU 768(BX), Y2
+	VPXOR   1792(BX), Y2, Y2
+	VMOVDQU Y2, 768(BX)
+	VMOVDQU 896(BX), Y2
+	VPXOR   1920(BX), Y2, Y2
+	VMOVDQU Y2, 896(BX)
+	ADDQ    $0x00000020, DX
+	CMPQ    DX, $0x00000080
+	JB      loop6
+	ADDQ    $0x00000001, CX
+	CMPQ    CX, $0x00000001
+	JB      loop1
+	MOVQ    values+0(FP), CX
+	XORL    DX, DX
+
+loop7:
+	LEAQ           (AX)(DX*1), BX
+	VBROADCASTI128 (BX), Y0
+	VINSERTI128    $0x01, 512(BX), Y0, Y0
+	VBROADCASTI128 16(BX), Y1
+	VINSERTI128    $0x01, 528(BX), Y1, Y1
+	VBROADCASTI128 128(BX), Y2
+	VINSERTI128    $0x01, 640(BX), Y2, Y2
+	VBROADCASTI128 144(BX), Y3
+	VINSERTI128    $0x01, 656(BX), Y3, Y3
+	VBROADCASTI128 256(BX), Y4
+	VINSERTI128    $0x01, 768(BX), Y4, Y4
+	VBROADCASTI128 272(BX), Y5
+	VINSERTI128    $0x01, 784(BX), Y5, Y5
+	VBROADCASTI128 384(BX), Y6
+	VINSERTI128    $0x01, 896(BX), Y6, Y6
+	VBROADCASTI128 400(BX), Y7
+	VINSERTI128    $0x01, 912(BX), Y7, Y7
+	VPUNPCKLDQ     Y2, Y0, Y8
+	VPUNPCKHDQ     Y2, Y0, Y0
+	VPUNPCKLDQ     Y6, Y4, Y2
+	VPUNPCKHDQ     Y6, Y4, Y4
+	VPUNPCKLQDQ    Y2, Y8, Y6
+	VPUNPCKHQDQ    Y2, Y8, Y2
+	VMOVDQU        Y6, (CX)
+	VMOVDQU        Y2, 32(CX)
+	VPUNPCKLQDQ    Y4, Y0, Y2
+	VPUNPCKHQDQ    Y4, Y0, Y0
+	VMOVDQU        Y2, 64(CX)
+	VMOVDQU        Y0, 96(CX)
+	VPUNPCKLDQ     Y3, Y1, Y0
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y7, Y5, Y2
+	VPUNPCKHDQ     Y7, Y5, Y3
+	VPUNPCKLQDQ    Y2, Y0, Y4
+	VPUNPCKHQDQ    Y2, Y0, Y0
+	VMOVDQU        Y4, 128(CX)
+	VMOVDQU        Y0, 160(CX)
+	VPUNPCKLQDQ    Y3, Y1, Y0
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y0, 192(CX)
+	VMOVDQU        Y1, 224(CX)
+	ADDQ           $0x00000100, CX
+	ADDQ           $0x00000020, DX
+	CMPQ           DX, $0x00000080
+	JB             loop7
 	VZEROUPPER
 	RET
 
@@ -5702,7 +7328,7 @@ TEXT ·rollsumAVX2(SB), $0-24
 	MOVQ         size+8(FP), CX
 	XORL         DX, DX
 
-loop:
+loop1:
 	VMOVDQU      (AX)(DX*1), Y6
 	VPADDD       Y3, Y4, Y4
 	VPSADBW      Y2, Y6, Y7
@@ -5712,7 +7338,7 @@ loop:
 	VPADDD       Y6, Y5, Y5
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, CX
-	JB           loop
+	JB           loop1
 	VPSLLD       $0x05, Y4, Y4
 	VPADDD       Y4, Y5, Y5
 	VEXTRACTI128 $0x01, Y3, X0

@@ -191,23 +191,55 @@ func TestFilter(t *testing.T) {
 	})
 }
 
+// withZeros returns data with ever longer stretches of zeros, which have a kernel of their own.
+func withZeros(data []byte) []byte {
+	for size := 1; 3*size < len(data); size *= 2 {
+		clear(data[2*size : 3*size])
+	}
+	return data
+}
+
 func TestDigest(t *testing.T) {
 	const segment = 1 << 19
-	data := random(7*segment + 1)
+	data := withZeros(random(7*segment + 1))
 	sizes := []int{
 		0, 1, 1024, 1025, 16385,
 		segment - 1, segment, segment + 1,
 		2 * segment, 3 * segment, 4 * segment, len(data),
 	}
-	for _, n := range sizes {
-		var d Digester
-		for at := 0; at < n; at += segment {
-			d.Add(HashSegment(data[at:min(at+segment, n)], int64(at)))
+	forEachVector(t, func(t *testing.T) {
+		for _, n := range sizes {
+			want := Digest(blake3.Sum256(data[:n]))
+			for _, segmentSize := range []int{segment, 8 * segment} {
+				if got := digestInSegments(data[:n], segmentSize); got != want {
+					t.Errorf("digest of %d bytes in segments of %d = %s, want %s", n, segmentSize, got, want)
+				}
+			}
 		}
-		if got, want := d.Digest(), Digest(blake3.Sum256(data[:n])); got != want {
-			t.Errorf("digest of %d bytes = %s, want %s", n, got, want)
-		}
+	})
+}
+
+func digestInSegments(data []byte, segmentSize int) Digest {
+	var d Digester
+	for at := 0; at < len(data); at += segmentSize {
+		d.Add(HashSegment(data[at:min(at+segmentSize, len(data))], int64(at)))
 	}
+	return d.Digest()
+}
+
+// From 4 TiB on, a chunk's number takes a second word.
+func TestBranchesFarOut(t *testing.T) {
+	data := withZeros(random(branchCount * leafSize))
+	forEachVector(t, func(t *testing.T) {
+		for _, chunk := range []uint64{1<<32 - 512, 1 << 32, 0x123456789a00} {
+			var got, want branches
+			hashBranches(&got, data, chunk)
+			hashBranchesGeneric(&want, data, chunk)
+			if got != want {
+				t.Errorf("the branches from chunk %#x differ", chunk)
+			}
+		}
+	})
 }
 
 func TestZeros(t *testing.T) {
@@ -255,4 +287,6 @@ func BenchmarkSums(b *testing.B) {
 		run(fmt.Sprint("sift/", n), len(rolled), func() { f.Sift(hits, rolled, rolled) })
 	}
 	run("blake3", len(data), func() { HashSegment(data, 0) })
+	zeros := make([]byte, len(data))
+	run("blake3/zeros", len(zeros), func() { HashSegment(zeros, 0) })
 }

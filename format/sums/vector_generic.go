@@ -23,3 +23,5 @@ func (*Filter) siftVector([]uint64, []uint32, []uint32) (done int) { return 0 }
 type laneState struct{}
 
 func (laneState) sum(s Strong, dst []Sum, blocks [][]byte) { strongGeneric(s, dst, blocks) }
+
+func hashBranches(dst *branches, data []byte, chunk uint64) { hashBranchesGeneric(dst, data, chunk) }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -33,13 +31,12 @@ const (
 // A blakeKernel is where the kernel keeps its values.
 type blakeKernel struct {
 	isa
-	state    operand.Mem
-	inputs   operand.Mem
-	iv       operand.Mem
-	counter  reg.Register
-	stack    operand.Mem         // the current chunk of every input, transposed, then the spilled words
-	shuffles map[int]operand.Mem // for AVX2, by the number of bits that each rotates by
-	working  [16]operand.Op
+	state   operand.Mem
+	inputs  operand.Mem
+	iv      operand.Mem
+	counter reg.Register
+	stack   operand.Mem // the current chunk of every input, transposed, then the spilled words
+	working [16]operand.Op
 }
 
 // blake2b compresses size bytes of each input. The lower half of the working
@@ -54,9 +51,6 @@ func blake2b(v isa) {
 	k.iv = pointer("iv")
 	k.counter = param("counter")
 	k.stack = v.scratch(blakeChunkWords + spilledWords)
-	if !v.wide() {
-		k.shuffles = rotationShuffles()
-	}
 	loop(param("size"), blakeChunk, func(offset reg.Register) {
 		k.loadMessage(offset)
 		k.loadState(offset)
@@ -77,7 +71,7 @@ func (k *blakeKernel) stateWord(i int) operand.Mem {
 
 func (k *blakeKernel) loadMessage(offset reg.Register) {
 	for skip := 0; skip < blakeChunk; skip += k.bytes {
-		k.transpose(k.inputs, offset, skip, 8, func(i int) operand.Mem {
+		k.transpose(8, inputsAt(k.inputs, offset, skip), func(i int) operand.Mem {
 			return k.stackWord(skip/8 + i)
 		})
 	}
@@ -167,24 +161,6 @@ func (k *blakeKernel) rotateRight(r operand.Op, bits int) {
 		build.VPADDQ(r, r, r)
 		build.VPOR(top, r, r)
 	default:
-		build.VPSHUFB(k.shuffles[bits], r, r)
+		build.VPSHUFB(rotationShuffle(64, bits), r, r)
 	}
-}
-
-// rotationShuffles emits the tables with which VPSHUFB rotates words by whole bytes.
-func rotationShuffles() map[int]operand.Mem {
-	shuffles := map[int]operand.Mem{}
-	for _, bits := range []int{16, 24, 32} {
-		shuffles[bits] = build.GLOBL(fmt.Sprint("rotate", bits), build.RODATA|build.NOPTR)
-		for word := range 4 {
-			startInCell := word % 2 * 8
-			var order uint64
-			for i := range 8 {
-				source := startInCell + (i+bits/8)%8
-				order |= uint64(source) << (8 * i)
-			}
-			build.DATA(8*word, operand.U64(order))
-		}
-	}
-	return shuffles
 }

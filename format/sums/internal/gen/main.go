@@ -14,6 +14,7 @@ func main() {
 		narrow(v)
 		sift(v)
 	}
+	blake3() // the library does as well with AVX-512
 	rollsum()
 	build.Generate()
 }

@@ -79,7 +79,7 @@ func (k *md4Kernel) loadMessage(offset reg.Register) {
 	for group := range md4Groups {
 		inputs := k.inputs.Offset(8 * group * k.words())
 		for skip := 0; skip < md4Chunk; skip += k.bytes {
-			k.transpose(inputs, offset, skip, 4, func(i int) operand.Mem {
+			k.transpose(4, inputsAt(inputs, offset, skip), func(i int) operand.Mem {
 				return k.messageWord(group, skip/4+i)
 			})
 		}
@@ -145,15 +145,4 @@ func md4Mix(v isa, round int, b, c, d vec) vec {
 		build.VPXOR(b, f, f)
 	}
 	return f
-}
-
-func rotateLeft(v isa, r vec, n int) {
-	if v.wide() {
-		build.VPROLD(imm(n), r, r)
-		return
-	}
-	low := v.vec()
-	build.VPSRLD(imm(32-n), r, low)
-	build.VPSLLD(imm(n), r, r)
-	build.VPOR(low, r, r)
 }

@@ -12,18 +12,25 @@ const cellSize = 16
 // An instruction is one of avo's emitters.
 type instruction func(...operand.Op)
 
-// transpose reads one vector from each of several inputs, at offset plus skip, and
-// stores them so that the vector at dst(i) holds word i of every input.
-func (v isa) transpose(inputs operand.Mem, offset reg.Register, skip, wordSize int, dst func(word int) operand.Mem) {
+// inputsAt returns where each of a table of inputs is, at offset plus skip.
+func inputsAt(inputs operand.Mem, offset reg.Register, skip int) func(i int) operand.Mem {
+	return func(i int) operand.Mem {
+		input := build.GP64()
+		build.MOVQ(inputs.Offset(8*i), input)
+		return operand.Mem{Base: input, Index: offset, Scale: 1, Disp: skip}
+	}
+}
+
+// transpose reads as many vectors as one has words, and stores them so that the vector
+// at dst(i) holds word i of each.
+func (v isa) transpose(wordSize int, src, dst func(i int) operand.Mem) {
 	wordsPerCell := cellSize / wordSize
 	cells := v.bytes / cellSize
 	columns := make([][]vec, cells)
 	for word := range wordsPerCell {
-		rows := make([]vec, cells)
+		rows := make([]operand.Mem, cells)
 		for cell := range rows {
-			input := build.GP64()
-			build.MOVQ(inputs.Offset(8*(cell*wordsPerCell+word)), input)
-			rows[cell] = v.load(operand.Mem{Base: input, Index: offset, Scale: 1, Disp: skip})
+			rows[cell] = src(cell*wordsPerCell + word)
 		}
 		for cell, r := range v.transposeCells(rows) {
 			columns[cell] = append(columns[cell], r)
@@ -49,35 +56,34 @@ func (v isa) pairWords(column []vec) []vec {
 	return []vec{low01, low23, high01, high23}
 }
 
-// transposeCells transposes a square of cells.
-func (v isa) transposeCells(rows []vec) []vec {
+// transposeCells loads a square of cells, transposed.
+func (v isa) transposeCells(rows []operand.Mem) []vec {
 	if !v.wide() {
-		lowCells := v.shuffleCells(0x20)
-		highCells := v.shuffleCells(0x31)
-		low, high := v.both(lowCells, highCells, rows[0], rows[1])
-		return []vec{low, high}
+		return []vec{loadCells(rows[0], rows[1]), loadCells(rows[0].Offset(cellSize), rows[1].Offset(cellSize))}
 	}
-	lowCells := v.shuffleCells(0x44)
-	highCells := v.shuffleCells(0xee)
-	low01, high01 := v.both(lowCells, highCells, rows[0], rows[1])
-	low23, high23 := v.both(lowCells, highCells, rows[2], rows[3])
+	lowCells := shuffleCells(0x44)
+	highCells := shuffleCells(0xee)
+	low01, high01 := v.both(lowCells, highCells, v.load(rows[0]), v.load(rows[1]))
+	low23, high23 := v.both(lowCells, highCells, v.load(rows[2]), v.load(rows[3]))
 
-	evenCells := v.shuffleCells(0x88)
-	oddCells := v.shuffleCells(0xdd)
+	evenCells := shuffleCells(0x88)
+	oddCells := shuffleCells(0xdd)
 	c0, c1 := v.both(evenCells, oddCells, low01, low23)
 	c2, c3 := v.both(evenCells, oddCells, high01, high23)
 	return []vec{c0, c1, c2, c3}
 }
 
-// shuffleCells returns the instruction that picks cells from two vectors in the given order.
-func (v isa) shuffleCells(order int) instruction {
-	return func(ops ...operand.Op) {
-		if v.wide() {
-			build.VSHUFI32X4(imm(order), ops[0], ops[1], ops[2])
-		} else {
-			build.VPERM2I128(imm(order), ops[0], ops[1], ops[2])
-		}
-	}
+// loadCells joins two cells as it loads them, which spares AVX2 a shuffle.
+func loadCells(low, high operand.Mem) vec {
+	r := build.YMM()
+	build.VBROADCASTI128(low, r)
+	build.VINSERTI128(imm(1), high, r, r)
+	return r
+}
+
+// shuffleCells returns the instruction that picks cells from two vectors of AVX-512 in the given order.
+func shuffleCells(order int) instruction {
+	return func(ops ...operand.Op) { build.VSHUFI32X4(imm(order), ops[0], ops[1], ops[2]) }
 }
 
 // both applies two instructions to the same pair of vectors.
