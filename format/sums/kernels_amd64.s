@@ -478,8 +478,8 @@ loop1:
 	VPADDD         Y8, Y0, Y0
 	VPXOR          Y2, Y3, Y9
 	VPAND          Y2, Y3, Y10
+	VPADDD         Y10, Y0, Y0
 	VPAND          Y1, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y0, Y0
 	VPSRLD         $0x1d, Y0, Y9
 	VPSLLD         $0x03, Y0, Y0
@@ -488,8 +488,8 @@ loop1:
 	VPADDD         Y8, Y4, Y4
 	VPXOR          Y6, Y7, Y9
 	VPAND          Y6, Y7, Y10
+	VPADDD         Y10, Y4, Y4
 	VPAND          Y5, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y4, Y4
 	VPSRLD         $0x1d, Y4, Y9
 	VPSLLD         $0x03, Y4, Y4
@@ -498,8 +498,8 @@ loop1:
 	VPADDD         Y8, Y3, Y3
 	VPXOR          Y1, Y2, Y9
 	VPAND          Y1, Y2, Y10
+	VPADDD         Y10, Y3, Y3
 	VPAND          Y0, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y3, Y3
 	VPSRLD         $0x1b, Y3, Y9
 	VPSLLD         $0x05, Y3, Y3
@@ -508,8 +508,8 @@ loop1:
 	VPADDD         Y8, Y7, Y7
 	VPXOR          Y5, Y6, Y9
 	VPAND          Y5, Y6, Y10
+	VPADDD         Y10, Y7, Y7
 	VPAND          Y4, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y7, Y7
 	VPSRLD         $0x1b, Y7, Y9
 	VPSLLD         $0x05, Y7, Y7
@@ -518,8 +518,8 @@ loop1:
 	VPADDD         Y8, Y2, Y2
 	VPXOR          Y0, Y1, Y9
 	VPAND          Y0, Y1, Y10
+	VPADDD         Y10, Y2, Y2
 	VPAND          Y3, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y2, Y2
 	VPSRLD         $0x17, Y2, Y9
 	VPSLLD         $0x09, Y2, Y2
@@ -528,8 +528,8 @@ loop1:
 	VPADDD         Y8, Y6, Y6
 	VPXOR          Y4, Y5, Y9
 	VPAND          Y4, Y5, Y10
+	VPADDD         Y10, Y6, Y6
 	VPAND          Y7, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y6, Y6
 	VPSRLD         $0x17, Y6, Y9
 	VPSLLD         $0x09, Y6, Y6
@@ -538,8 +538,8 @@ loop1:
 	VPADDD         Y8, Y1, Y1
 	VPXOR          Y3, Y0, Y9
 	VPAND          Y3, Y0, Y10
+	VPADDD         Y10, Y1, Y1
 	VPAND          Y2, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y1, Y1
 	VPSRLD         $0x13, Y1, Y9
 	VPSLLD         $0x0d, Y1, Y1
@@ -548,8 +548,8 @@ loop1:
 	VPADDD         Y8, Y5, Y5
 	VPXOR          Y7, Y4, Y9
 	VPAND          Y7, Y4, Y10
+	VPADDD         Y10, Y5, Y5
 	VPAND          Y6, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y5, Y5
 	VPSRLD         $0x13, Y5, Y9
 	VPSLLD         $0x0d, Y5, Y5
@@ -558,8 +558,8 @@ loop1:
 	VPADDD         Y8, Y0, Y0
 	VPXOR          Y2, Y3, Y9
 	VPAND          Y2, Y3, Y10
+	VPADDD         Y10, Y0, Y0
 	VPAND          Y1, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y0, Y0
 	VPSRLD         $0x1d, Y0, Y9
 	VPSLLD         $0x03, Y0, Y0
@@ -568,8 +568,8 @@ loop1:
 	VPADDD         Y8, Y4, Y4
 	VPXOR          Y6, Y7, Y9
 	VPAND          Y6, Y7, Y10
+	VPADDD         Y10, Y4, Y4
 	VPAND          Y5, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y4, Y4
 	VPSRLD         $0x1d, Y4, Y9
 	VPSLLD         $0x03, Y4, Y4
@@ -578,8 +578,8 @@ loop1:
 	VPADDD         Y8, Y3, Y3
 	VPXOR          Y1, Y2, Y9
 	VPAND          Y1, Y2, Y10
+	VPADDD         Y10, Y3, Y3
 	VPAND          Y0, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y3, Y3
 	VPSRLD         $0x1b, Y3, Y9
 	VPSLLD         $0x05, Y3, Y3
@@ -588,8 +588,8 @@ loop1:
 	VPADDD         Y8, Y7, Y7
 	VPXOR          Y5, Y6, Y9
 	VPAND          Y5, Y6, Y10
+	VPADDD         Y10, Y7, Y7
 	VPAND          Y4, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y7, Y7
 	VPSRLD         $0x1b, Y7, Y9
 	VPSLLD         $0x05, Y7, Y7
@@ -598,8 +598,8 @@ loop1:
 	VPADDD         Y8, Y2, Y2
 	VPXOR          Y0, Y1, Y9
 	VPAND          Y0, Y1, Y10
+	VPADDD         Y10, Y2, Y2
 	VPAND          Y3, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y2, Y2
 	VPSRLD         $0x17, Y2, Y9
 	VPSLLD         $0x09, Y2, Y2
@@ -608,8 +608,8 @@ loop1:
 	VPADDD         Y8, Y6, Y6
 	VPXOR          Y4, Y5, Y9
 	VPAND          Y4, Y5, Y10
+	VPADDD         Y10, Y6, Y6
 	VPAND          Y7, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y6, Y6
 	VPSRLD         $0x17, Y6, Y9
 	VPSLLD         $0x09, Y6, Y6
@@ -618,8 +618,8 @@ loop1:
 	VPADDD         Y8, Y1, Y1
 	VPXOR          Y3, Y0, Y9
 	VPAND          Y3, Y0, Y10
+	VPADDD         Y10, Y1, Y1
 	VPAND          Y2, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y1, Y1
 	VPSRLD         $0x13, Y1, Y9
 	VPSLLD         $0x0d, Y1, Y1
@@ -628,8 +628,8 @@ loop1:
 	VPADDD         Y8, Y5, Y5
 	VPXOR          Y7, Y4, Y9
 	VPAND          Y7, Y4, Y10
+	VPADDD         Y10, Y5, Y5
 	VPAND          Y6, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y5, Y5
 	VPSRLD         $0x13, Y5, Y9
 	VPSLLD         $0x0d, Y5, Y5
@@ -638,8 +638,8 @@ loop1:
 	VPADDD         Y8, Y0, Y0
 	VPXOR          Y2, Y3, Y9
 	VPAND          Y2, Y3, Y10
+	VPADDD         Y10, Y0, Y0
 	VPAND          Y1, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y0, Y0
 	VPSRLD         $0x1d, Y0, Y9
 	VPSLLD         $0x03, Y0, Y0
@@ -648,8 +648,8 @@ loop1:
 	VPADDD         Y8, Y4, Y4
 	VPXOR          Y6, Y7, Y9
 	VPAND          Y6, Y7, Y10
+	VPADDD         Y10, Y4, Y4
 	VPAND          Y5, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y4, Y4
 	VPSRLD         $0x1d, Y4, Y9
 	VPSLLD         $0x03, Y4, Y4
@@ -658,8 +658,8 @@ loop1:
 	VPADDD         Y8, Y3, Y3
 	VPXOR          Y1, Y2, Y9
 	VPAND          Y1, Y2, Y10
+	VPADDD         Y10, Y3, Y3
 	VPAND          Y0, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y3, Y3
 	VPSRLD         $0x1b, Y3, Y9
 	VPSLLD         $0x05, Y3, Y3
@@ -668,8 +668,8 @@ loop1:
 	VPADDD         Y8, Y7, Y7
 	VPXOR          Y5, Y6, Y9
 	VPAND          Y5, Y6, Y10
+	VPADDD         Y10, Y7, Y7
 	VPAND          Y4, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y7, Y7
 	VPSRLD         $0x1b, Y7, Y9
 	VPSLLD         $0x05, Y7, Y7
@@ -678,8 +678,8 @@ loop1:
 	VPADDD         Y8, Y2, Y2
 	VPXOR          Y0, Y1, Y9
 	VPAND          Y0, Y1, Y10
+	VPADDD         Y10, Y2, Y2
 	VPAND          Y3, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y2, Y2
 	VPSRLD         $0x17, Y2, Y9
 	VPSLLD         $0x09, Y2, Y2
@@ -688,8 +688,8 @@ loop1:
 	VPADDD         Y8, Y6, Y6
 	VPXOR          Y4, Y5, Y9
 	VPAND          Y4, Y5, Y10
+	VPADDD         Y10, Y6, Y6
 	VPAND          Y7, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y6, Y6
 	VPSRLD         $0x17, Y6, Y9
 	VPSLLD         $0x09, Y6, Y6
@@ -698,8 +698,8 @@ loop1:
 	VPADDD         Y8, Y1, Y1
 	VPXOR          Y3, Y0, Y9
 	VPAND          Y3, Y0, Y10
+	VPADDD         Y10, Y1, Y1
 	VPAND          Y2, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y1, Y1
 	VPSRLD         $0x13, Y1, Y9
 	VPSLLD         $0x0d, Y1, Y1
@@ -708,8 +708,8 @@ loop1:
 	VPADDD         Y8, Y5, Y5
 	VPXOR          Y7, Y4, Y9
 	VPAND          Y7, Y4, Y10
+	VPADDD         Y10, Y5, Y5
 	VPAND          Y6, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y5, Y5
 	VPSRLD         $0x13, Y5, Y9
 	VPSLLD         $0x0d, Y5, Y5
@@ -718,8 +718,8 @@ loop1:
 	VPADDD         Y8, Y0, Y0
 	VPXOR          Y2, Y3, Y9
 	VPAND          Y2, Y3, Y10
+	VPADDD         Y10, Y0, Y0
 	VPAND          Y1, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y0, Y0
 	VPSRLD         $0x1d, Y0, Y9
 	VPSLLD         $0x03, Y0, Y0
@@ -728,8 +728,8 @@ loop1:
 	VPADDD         Y8, Y4, Y4
 	VPXOR          Y6, Y7, Y9
 	VPAND          Y6, Y7, Y10
+	VPADDD         Y10, Y4, Y4
 	VPAND          Y5, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y4, Y4
 	VPSRLD         $0x1d, Y4, Y9
 	VPSLLD         $0x03, Y4, Y4
@@ -738,8 +738,8 @@ loop1:
 	VPADDD         Y8, Y3, Y3
 	VPXOR          Y1, Y2, Y9
 	VPAND          Y1, Y2, Y10
+	VPADDD         Y10, Y3, Y3
 	VPAND          Y0, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y3, Y3
 	VPSRLD         $0x1b, Y3, Y9
 	VPSLLD         $0x05, Y3, Y3
@@ -748,8 +748,8 @@ loop1:
 	VPADDD         Y8, Y7, Y7
 	VPXOR          Y5, Y6, Y9
 	VPAND          Y5, Y6, Y10
+	VPADDD         Y10, Y7, Y7
 	VPAND          Y4, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y7, Y7
 	VPSRLD         $0x1b, Y7, Y9
 	VPSLLD         $0x05, Y7, Y7
@@ -758,8 +758,8 @@ loop1:
 	VPADDD         Y8, Y2, Y2
 	VPXOR          Y0, Y1, Y9
 	VPAND          Y0, Y1, Y10
+	VPADDD         Y10, Y2, Y2
 	VPAND          Y3, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y2, Y2
 	VPSRLD         $0x17, Y2, Y9
 	VPSLLD         $0x09, Y2, Y2
@@ -768,8 +768,8 @@ loop1:
 	VPADDD         Y8, Y6, Y6
 	VPXOR          Y4, Y5, Y9
 	VPAND          Y4, Y5, Y10
+	VPADDD         Y10, Y6, Y6
 	VPAND          Y7, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y6, Y6
 	VPSRLD         $0x17, Y6, Y9
 	VPSLLD         $0x09, Y6, Y6
@@ -778,8 +778,8 @@ loop1:
 	VPADDD         Y8, Y1, Y1
 	VPXOR          Y3, Y0, Y9
 	VPAND          Y3, Y0, Y10
+	VPADDD         Y10, Y1, Y1
 	VPAND          Y2, Y9, Y9
-	VPOR           Y10, Y9, Y9
 	VPADDD         Y9, Y1, Y1
 	VPSRLD         $0x13, Y1, Y9
 	VPSLLD         $0x0d, Y1, Y1
@@ -788,8 +788,8 @@ loop1:
 	VPADDD         Y8, Y5, Y5
 	VPXOR          Y7, Y4, Y8
 	VPAND          Y7, Y4, Y9
+	VPADDD         Y9, Y5, Y5
 	VPAND          Y6, Y8, Y8
-	VPOR           Y9, Y8, Y8
 	VPADDD         Y8, Y5, Y5
 	VPSRLD         $0x13, Y5, Y8
 	VPSLLD         $0x0d, Y5, Y5
@@ -3117,7 +3117,7 @@ loop1:
 
 // func siftAVX2(hits *uint64, first *uint32, second *uint32, count int, words *uint32, shift uint32, mixers *[4]uint32)
 // Requires: AVX, AVX2
-TEXT ·siftAVX2(SB), $0-56
+TEXT ·siftAVX2(SB), $4128-56
 	MOVQ         hits+0(FP), AX
 	MOVQ         first+8(FP), CX
 	MOVQ         second+16(FP), DX
@@ -3129,41 +3129,71 @@ TEXT ·siftAVX2(SB), $0-56
 	MOVL         $0x0000001f, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
+	LEAQ         31(SP), DI
+	ANDQ         $-32, DI
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
 	VPBROADCASTD 12(SI), Y5
 	MOVQ         count+24(FP), SI
-	XORL         DI, DI
+	XORL         R8, R8
 
 loop1:
-	VPMULLD    (CX)(DI*4), Y2, Y6
-	VPMULLD    (DX)(DI*4), Y3, Y7
-	VPADDD     Y7, Y6, Y6
-	VPMULLD    (CX)(DI*4), Y4, Y7
-	VPMULLD    (DX)(DI*4), Y5, Y8
-	VPADDD     Y8, Y7, Y7
-	VPXOR      Y8, Y8, Y8
-	VPSRLVD    Y0, Y6, Y6
-	VPCMPEQD   Y1, Y1, Y9
-	VPGATHERDD Y9, (BX)(Y6*4), Y8
-	VPSRLD     $0x1b, Y7, Y6
-	VPAND      Y1, Y6, Y6
-	VPSLLVD    Y6, Y8, Y6
-	VPSRLD     $0x16, Y7, Y9
-	VPAND      Y1, Y9, Y9
-	VPSLLVD    Y9, Y8, Y9
-	VPAND      Y6, Y9, Y9
-	VPSRLD     $0x11, Y7, Y6
-	VPAND      Y1, Y6, Y6
-	VPSLLVD    Y6, Y8, Y6
-	VPAND      Y9, Y6, Y6
-	VMOVMSKPS  Y6, R8
-	MOVB       R8, (AX)
-	ADDQ       $0x01, AX
-	ADDQ       $0x00000008, DI
-	CMPQ       DI, SI
-	JB         loop1
+	VPMULLD (CX)(R8*4), Y2, Y6
+	VPMULLD (DX)(R8*4), Y3, Y7
+	VPADDD  Y7, Y6, Y6
+	VPSRLVD Y0, Y6, Y6
+	VMOVDQU Y6, (DI)(R8*4)
+	ADDQ    $0x00000008, R8
+	CMPQ    R8, SI
+	JB      loop1
+	XORL    R8, R8
+
+loop2:
+	VPMULLD      (CX)(R8*4), Y4, Y0
+	VPMULLD      (DX)(R8*4), Y5, Y2
+	VPADDD       Y2, Y0, Y0
+	LEAQ         (DI)(R8*4), R9
+	MOVLQZX      (R9), R10
+	VPBROADCASTD (BX)(R10*4), Y2
+	MOVLQZX      4(R9), R10
+	VPBROADCASTD (BX)(R10*4), Y3
+	VPBLENDD     $0x02, Y3, Y2, Y2
+	MOVLQZX      8(R9), R10
+	VPBROADCASTD (BX)(R10*4), Y3
+	MOVLQZX      12(R9), R10
+	VPBROADCASTD (BX)(R10*4), Y6
+	VPBLENDD     $0x08, Y6, Y3, Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y2
+	MOVLQZX      16(R9), R10
+	VPBROADCASTD (BX)(R10*4), Y3
+	MOVLQZX      20(R9), R10
+	VPBROADCASTD (BX)(R10*4), Y6
+	VPBLENDD     $0x20, Y6, Y3, Y3
+	MOVLQZX      24(R9), R10
+	VPBROADCASTD (BX)(R10*4), Y6
+	MOVLQZX      28(R9), R9
+	VPBROADCASTD (BX)(R9*4), Y7
+	VPBLENDD     $0x80, Y7, Y6, Y6
+	VPBLENDD     $0xc0, Y6, Y3, Y3
+	VPBLENDD     $0xf0, Y3, Y2, Y2
+	VPSRLD       $0x1b, Y0, Y3
+	VPAND        Y1, Y3, Y3
+	VPSLLVD      Y3, Y2, Y3
+	VPSRLD       $0x16, Y0, Y6
+	VPAND        Y1, Y6, Y6
+	VPSLLVD      Y6, Y2, Y6
+	VPAND        Y3, Y6, Y6
+	VPSRLD       $0x11, Y0, Y0
+	VPAND        Y1, Y0, Y0
+	VPSLLVD      Y0, Y2, Y0
+	VPAND        Y6, Y0, Y0
+	VMOVMSKPS    Y0, R9
+	MOVB         R9, (AX)
+	ADDQ         $0x01, AX
+	ADDQ         $0x00000008, R8
+	CMPQ         R8, SI
+	JB           loop2
 	VZEROUPPER
 	RET
 
@@ -5637,7 +5667,7 @@ loop1:
 
 // func siftAVX512(hits *uint64, first *uint32, second *uint32, count int, words *uint32, shift uint32, mixers *[4]uint32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·siftAVX512(SB), $0-56
+TEXT ·siftAVX512(SB), $4160-56
 	MOVQ         hits+0(FP), AX
 	MOVQ         first+8(FP), CX
 	MOVQ         second+16(FP), DX
@@ -5649,41 +5679,52 @@ TEXT ·siftAVX512(SB), $0-56
 	MOVL         $0x0000001f, DI
 	VMOVD        DI, X2
 	VPBROADCASTD X2, Z2
+	LEAQ         63(SP), DI
+	ANDQ         $-64, DI
 	VPBROADCASTD (SI), Z3
 	VPBROADCASTD 4(SI), Z4
 	VPBROADCASTD 8(SI), Z5
 	VPBROADCASTD 12(SI), Z6
 	MOVQ         count+24(FP), SI
-	XORL         DI, DI
+	XORL         R8, R8
 
 loop1:
-	VPMULLD    (CX)(DI*4), Z3, Z7
-	VPMULLD    (DX)(DI*4), Z4, Z8
-	VPADDD     Z8, Z7, Z7
-	VPMULLD    (CX)(DI*4), Z5, Z8
-	VPMULLD    (DX)(DI*4), Z6, Z9
-	VPADDD     Z9, Z8, Z8
+	VPMULLD   (CX)(R8*4), Z3, Z7
+	VPMULLD   (DX)(R8*4), Z4, Z8
+	VPADDD    Z8, Z7, Z7
+	VPSRLVD   Z0, Z7, Z7
+	VMOVDQU32 Z7, (DI)(R8*4)
+	ADDQ      $0x00000010, R8
+	CMPQ      R8, SI
+	JB        loop1
+	XORL      R8, R8
+
+loop2:
+	VPMULLD    (CX)(R8*4), Z5, Z0
+	VPMULLD    (DX)(R8*4), Z6, Z3
+	VPADDD     Z3, Z0, Z0
+	LEAQ       (DI)(R8*4), R9
 	VPXORD     Z1, Z1, Z1
-	VPSRLVD    Z0, Z7, Z7
 	KXNORW     K0, K0, K1
-	VPGATHERDD (BX)(Z7*4), K1, Z1
-	VPSRLD     $0x1b, Z8, Z7
-	VPANDD     Z2, Z7, Z7
-	VPSLLVD    Z7, Z1, Z7
-	VPSRLD     $0x16, Z8, Z9
-	VPANDD     Z2, Z9, Z9
-	VPSLLVD    Z9, Z1, Z9
-	VPANDD     Z7, Z9, Z9
-	VPSRLD     $0x11, Z8, Z7
-	VPANDD     Z2, Z7, Z7
-	VPSLLVD    Z7, Z1, Z7
-	VPANDD     Z9, Z7, Z7
-	VPMOVD2M   Z7, K1
+	VMOVDQU32  (R9), Z3
+	VPGATHERDD (BX)(Z3*4), K1, Z1
+	VPSRLD     $0x1b, Z0, Z3
+	VPANDD     Z2, Z3, Z3
+	VPSLLVD    Z3, Z1, Z3
+	VPSRLD     $0x16, Z0, Z4
+	VPANDD     Z2, Z4, Z4
+	VPSLLVD    Z4, Z1, Z4
+	VPANDD     Z3, Z4, Z4
+	VPSRLD     $0x11, Z0, Z0
+	VPANDD     Z2, Z0, Z0
+	VPSLLVD    Z0, Z1, Z0
+	VPANDD     Z4, Z0, Z0
+	VPMOVD2M   Z0, K1
 	KMOVW      K1, (AX)
 	ADDQ       $0x02, AX
-	ADDQ       $0x00000010, DI
-	CMPQ       DI, SI
-	JB         loop1
+	ADDQ       $0x00000010, R8
+	CMPQ       R8, SI
+	JB         loop2
 	VZEROUPPER
 	RET
 

@@ -152,6 +152,11 @@ func TestSchemeOutOfRange(t *testing.T) {
 	}
 }
 
+func (b *bloom) has(first, second uint32) bool {
+	word, mask := b.locate(first, second)
+	return *word&mask == mask
+}
+
 func TestFilter(t *testing.T) {
 	const (
 		members = 50_000
@@ -174,8 +179,7 @@ func TestFilter(t *testing.T) {
 		strangers := 0
 		for i := range tried {
 			hit := hits[i/64]&(1<<(i%64)) != 0
-			word, mask := f.locate(first[i], second[i])
-			if want := *word&mask == mask; hit != want {
+			if want := f.coarse.has(first[i], second[i]) && f.fine.has(first[i], second[i]); hit != want {
 				t.Fatalf("pair %d: hit = %v, want %v", i, hit, want)
 			}
 			if i < members && !hit {
@@ -185,7 +189,7 @@ func TestFilter(t *testing.T) {
 				strangers++
 			}
 		}
-		if strangers > tried/40 {
+		if strangers > tried/2000 {
 			t.Errorf("%d of %d strangers passed", strangers, tried-members)
 		}
 	})
@@ -274,6 +278,7 @@ func BenchmarkSums(b *testing.B) {
 		run(string(s), len(data), func() { h.Sum(s, blocks) })
 	}
 	rolled := make([]uint32, 1<<18)
+	RabinKarp.Roll(rolled, data, blockSize)
 	for _, w := range []Weak{Rollsum, RabinKarp} {
 		run(string(w), blockSize, func() { w.Sum(blocks[0]) })
 		run(string(w)+"/roll", len(rolled), func() { w.Roll(rolled, data, blockSize) })
@@ -281,8 +286,8 @@ func BenchmarkSums(b *testing.B) {
 	for _, n := range []int{50_000, 1_000_000} {
 		f := NewFilter(n)
 		hits := make([]uint64, len(rolled)/64)
-		for i := range f.words {
-			f.words[i] = uint32(i)
+		for i := range uint32(n) {
+			f.Add(i, i)
 		}
 		run(fmt.Sprint("sift/", n), len(rolled), func() { f.Sift(hits, rolled, rolled) })
 	}

@@ -47,6 +47,9 @@ const (
 	siftStride      = 16  // pairs
 )
 
+// siftBatch is the most pairs that the kernel takes at once.
+const siftBatch = 1024
+
 // supported lists what this processor can run, best first, ending with nil for none.
 func supported() []*kernelSet {
 	var sets []*kernelSet
@@ -139,14 +142,16 @@ func narrowVector(weak []uint32, dropped int) (done int) {
 	return n
 }
 
-// siftVector does as much of [Filter.Sift] as the kernel can, and returns how many pairs that was.
-func (f *Filter) siftVector(hits []uint64, first, second []uint32) (done int) {
-	n := vectorPart(len(first), siftStride)
-	if n > 0 {
+// siftVector does as much of [bloom.sift] as the kernel can, and returns how many pairs that was.
+func (b *bloom) siftVector(hits []uint64, first, second []uint32) (done int) {
+	end := vectorPart(len(first), siftStride)
+	for done < end {
+		n := min(end-done, siftBatch)
 		// The kernel checks no bounds.
-		_ = hits[(n-1)/64]
-		_ = second[n-1]
-		kernels.sift(&hits[0], &first[0], &second[0], n, &f.words[0], f.shift, &mixers)
+		_ = hits[(done+n-1)/64]
+		_ = second[done+n-1]
+		kernels.sift(&hits[done/64], &first[done], &second[done], n, &b.words[0], b.shift, &b.mixers)
+		done += n
 	}
-	return n
+	return done
 }

@@ -18,7 +18,7 @@ func roll(dst []uint32, leaving, entering []byte, sum, weight uint32) {
 
 func narrowVector([]uint32, int) (done int) { return 0 }
 
-func (*Filter) siftVector([]uint64, []uint32, []uint32) (done int) { return 0 }
+func (*bloom) siftVector([]uint64, []uint32, []uint32) (done int) { return 0 }
 
 type laneState struct{}
 

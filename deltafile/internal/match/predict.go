@@ -65,6 +65,9 @@ func (s *scanner) weakAgrees(b index.Block) bool {
 	if start+int64(b.Size) > s.seg.DataEnd() {
 		return false
 	}
+	if weak, ok := s.strip.rolled.at(start); ok && b.Size == s.old.BlockSize {
+		return weak == s.old.WeakOf(b)
+	}
 	return s.old.WeakSum(s.seg.Bytes(start, b.Size)) == s.old.WeakOf(b)
 }
 

@@ -83,7 +83,7 @@ func (s *scanner) collect(pos, limit, lastStart int64) int64 {
 		}
 		pos = hit + 1
 
-		key := s.strip.key(hit, s.old.Width)
+		key := s.strip.key(hit)
 		if haveAbsent && key == absent {
 			s.misses.weak++
 			continue

@@ -107,7 +107,7 @@ func (k *md4Kernel) round(number int) {
 			if constant != nil {
 				build.VPADDD(constant, a, a)
 			}
-			build.VPADDD(md4Mix(k.isa, number, b, c, d), a, a)
+			k.addMix(number, a, b, c, d)
 			rotateLeft(k.isa, a, round.shifts[step%4])
 			k.working[group] = [4]vec{d, a, b, c}
 		}
@@ -123,26 +123,27 @@ func (k *md4Kernel) addToState() {
 	}
 }
 
-// md4Mix computes a round's function, using b, the newest value, last.
-func md4Mix(v isa, round int, b, c, d vec) vec {
-	if v.wide() {
-		f := v.load(d)
+// addMix adds a round's function to a. It uses b, the newest value, as late as it can.
+func (k *md4Kernel) addMix(round int, a, b, c, d vec) {
+	if k.wide() {
+		f := k.load(d)
 		build.VPTERNLOGD(imm(md4Rounds[round].table), b, c, f)
-		return f
+		build.VPADDD(f, a, a)
+		return
 	}
-	f := v.vec()
+	f := k.vec()
 	build.VPXOR(c, d, f)
 	switch round {
 	case 0:
 		build.VPAND(b, f, f)
 		build.VPXOR(d, f, f)
-	case 1:
-		both := v.vec()
+	case 1: // the majority is two terms that share no bit
+		both := k.vec()
 		build.VPAND(c, d, both)
+		build.VPADDD(both, a, a)
 		build.VPAND(b, f, f)
-		build.VPOR(both, f, f)
 	case 2:
 		build.VPXOR(b, f, f)
 	}
-	return f
+	build.VPADDD(f, a, a)
 }
