@@ -13,7 +13,8 @@ type Analyzer struct {
 	builder Builder // whose predictor it borrows
 	choice  choice
 
-	guesses     []token // for the whole piece
+	guesses     []token // from the piece's start, with the predictor's settings
+	guessesUsed int     // in this pass over the piece
 	corrections format.Fields
 	rebuilt     []byte
 }
@@ -30,6 +31,7 @@ func (a *Analyzer) Recipe(dst []byte, piece Piece, budget int) ([]byte, error) {
 	if !a.parser.parse(piece) {
 		return nil, ErrInvalid
 	}
+	a.guesses = a.guesses[:0]
 	a.choose(piece)
 	recipe := format.Fields(dst)
 	a.choice.settings.appendTo(&recipe)
@@ -49,9 +51,23 @@ func (a *Analyzer) Recipe(dst []byte, piece Piece, budget int) ([]byte, error) {
 	return recipe, nil
 }
 
+// start begins a pass over the piece. If the last one had the same settings, its guesses stand.
 func (a *Analyzer) start(s settings, piece Piece) {
+	a.guessesUsed = 0
+	if len(a.guesses) > 0 && a.builder.predictor.settings == s {
+		a.builder.predictor.rewind(piece.Window)
+		return
+	}
 	a.builder.start(s, piece.Plain, piece.Window)
 	a.guesses = a.guesses[:0]
+}
+
+func (a *Analyzer) nextGuess() token {
+	if a.guessesUsed == len(a.guesses) {
+		a.guesses = append(a.guesses, a.builder.predictor.guess())
+	}
+	a.guessesUsed++
+	return a.guesses[a.guessesUsed-1]
 }
 
 func (a *Analyzer) appendShare(recipe *format.Fields, s *parsedShare) {
@@ -89,9 +105,7 @@ func (a *Analyzer) correct(tokens []token, end, mostBytes int) (count int) {
 		if p.at >= end || len(a.corrections) > mostBytes {
 			break
 		}
-		guess := p.guess()
-		a.guesses = append(a.guesses, guess)
-		if guess == t {
+		if a.nextGuess() == t {
 			right++
 		} else {
 			a.corrections.Uint(int64(right))

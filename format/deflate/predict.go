@@ -25,9 +25,15 @@ type predictor struct {
 func (p *predictor) reset(s settings, plain []byte, window int) {
 	p.settings = s
 	p.plain = plain
-	p.at = window
 	p.aheadAt = -1
-	p.chains.reset(s.family, plain, s.greedy)
+	p.rewind(window)
+}
+
+// rewind goes back to the end of the window. Once the predictor has been told the same tokens
+// again, without being asked to guess them, it goes on as it would have.
+func (p *predictor) rewind(window int) {
+	p.at = window
+	p.chains.reset(p.family, p.plain, p.greedy)
 }
 
 // guess returns the token that is likely to come next.
