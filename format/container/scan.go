@@ -57,10 +57,17 @@ func (s *Scanner) Scan(data []byte, endsMember bool) {
 // IsWalking reports whether a part that is yet to be found may start in what has been given.
 func (s *Scanner) IsWalking() bool { return s.resume != nil }
 
-// needsWalk is given the first bytes of a member.
+// needsWalk is given the first bytes of a member. A walk takes a copy of it, and a coroutine.
 func (s *Scanner) needsWalk(head []byte, isAll bool) bool {
-	tooFewToTell := !isAll && len(head) < sniffSize
-	return s.isWholeInput || tooFewToTell || mayHoldStreams(head)
+	switch {
+	case s.isWholeInput, !isAll && len(head) < sniffSize:
+		return true
+	case isAll && len(head) == TarBlock && IsTar(head): // a header, cut from its file
+		return false
+	case isAll && isProgram(head) && !IsTar(head):
+		return findZip(head) >= 0
+	}
+	return mayHoldStreams(head)
 }
 
 func (s *Scanner) startWalk() {
