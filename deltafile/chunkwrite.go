@@ -142,7 +142,7 @@ func (c *chunkDraft) addOps(data []byte, ops []op.Op, depth int) {
 // appendLiteral is append, except that a stream that is no longer small grows to
 // its full size at once, and not bit by bit.
 func appendLiteral(stream, literal []byte, segmentSize int) []byte {
-	const small = fullLiterals / 64
+	const small = fullLiterals / 8
 	if needed := len(stream) + len(literal); needed > cap(stream) && needed > small && len(stream) < fullLiterals {
 		stream = slices.Grow(stream, fullLiterals+segmentSize-len(stream))
 	}

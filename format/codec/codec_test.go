@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 	"math/rand/v2"
@@ -31,6 +32,27 @@ func TestNoiseIsStoredUnlessItRepeats(t *testing.T) {
 		err := p.Pack(&packed, method, bytes.Repeat(noise, 3), Hints{})
 		if err != nil || len(packed) > 110_000 {
 			t.Errorf("%s packs repeated noise into %d bytes: %v", method, len(packed), err)
+		}
+	}
+}
+
+// Or else a delta would depend on which worker packed which chunk.
+func TestEarlierStreamsLeaveNoTrace(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var prose []byte
+	for len(prose) <= smallZstdWindow {
+		prose = fmt.Appendf(prose, "line %d of page %d\n", rng.IntN(50), rng.IntN(9000))
+	}
+	for _, hints := range []Hints{{}, {Thorough: true}, {Utmost: true}} {
+		var used Packer
+		used.Pack(new(format.Fields), Zstd, prose, hints)
+		for _, size := range []int{100, 1024, 1025, 200_000, smallZstdWindow} {
+			var first, later format.Fields
+			new(Packer).Pack(&first, Zstd, prose[:size], hints)
+			used.Pack(&later, Zstd, prose[:size], hints)
+			if !bytes.Equal(first, later) || len(first) > size {
+				t.Errorf("%+v: %d bytes become %d, and %d others later", hints, size, len(first), len(later))
+			}
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	smallZstdWindow      = 512 << 10
 	zstdWindow           = 8 << 20
 	zstdDictionaryWindow = 16 << 20
 	minLZMAWriterWindow  = 128 << 10
@@ -29,7 +30,7 @@ type Hints struct {
 
 // A Packer compresses streams for one goroutine. The zero value is ready for use.
 type Packer struct {
-	encoders [zstd.SpeedBestCompression + 1]*zstd.Encoder // by level
+	encoders [zstd.SpeedBestCompression + 1]zstdEncoder // by level
 	// An encoder is rebuilt whenever it gains or loses a dictionary, so that has its own.
 	dictionaryEncoder *zstd.Encoder
 
@@ -129,16 +130,28 @@ func newZstdEncoder(level zstd.EncoderLevel, window int) (*zstd.Encoder, error) 
 		zstd.WithEncoderConcurrency(1),
 		zstd.WithWindowSize(window),
 		zstd.WithLowerEncoderMem(true),
+		zstd.WithAllLitEntropyCompression(level > zstd.SpeedFastest), // even in a block with no repeats
 	)
 }
 
+type zstdEncoder struct {
+	*zstd.Encoder
+	window int
+}
+
+// packZstd starts with a small window, since an encoder sets that much memory aside. The
+// result is the same with any window that holds the stream.
 func (p *Packer) packZstd(dst, raw []byte, level zstd.EncoderLevel) ([]byte, error) {
-	if p.encoders[level] == nil {
-		encoder, err := newZstdEncoder(level, zstdWindow)
+	window := zstdWindow
+	if len(raw) <= smallZstdWindow {
+		window = smallZstdWindow
+	}
+	if p.encoders[level].window < window {
+		encoder, err := newZstdEncoder(level, window)
 		if err != nil {
 			return nil, err
 		}
-		p.encoders[level] = encoder
+		p.encoders[level] = zstdEncoder{Encoder: encoder, window: window}
 	}
 	return p.encoders[level].EncodeAll(raw, dst), nil
 }
