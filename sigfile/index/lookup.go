@@ -18,48 +18,63 @@ func (x *Index) Seal(width int) {
 	x.filter = sums.NewFilter(len(x.weak))
 	x.table = newTable(len(x.weak))
 
-	var members sync.WaitGroup
-	if x.Members() > 0 {
-		members.Go(x.insertMembers)
-	}
-	x.insertOpenings()
-	if width > 1 {
-		x.insertIsolated()
-	}
-	members.Wait()
+	var others sync.WaitGroup
+	others.Go(func() {
+		x.fillFilter()
+		if x.Members() > 0 {
+			x.insertMembers()
+		}
+	})
+	x.fillTable()
+	others.Wait()
 }
 
-// insertOpenings puts every opening in the filter and the table. It works in
-// batches, so that their slots can be fetched together.
-func (x *Index) insertOpenings() {
+func (x *Index) fillFilter() {
+	for n := range x.openings {
+		key := x.key(n)
+		x.filter.Add(key[0], key[1])
+	}
+	if x.Width > 1 {
+		x.insertIsolated()
+	}
+}
+
+// fillTable works in batches, so that their slots can be fetched together.
+func (x *Index) fillTable() {
 	const batchSize = 64
 	numbers := make([]int, 0, batchSize)
 	keys := make([]Key, 0, batchSize)
+	for n := range x.openings {
+		numbers = append(numbers, n)
+		keys = append(keys, x.key(n))
+		if len(keys) == batchSize {
+			x.insertBatch(numbers, keys)
+			numbers = numbers[:0]
+			keys = keys[:0]
+		}
+	}
+	x.insertBatch(numbers, keys)
+}
+
+// openings yields the first block of each.
+func (x *Index) openings(yield func(n int) bool) {
 	var fills fills
 	for _, p := range x.pieces {
 		first := int(p.firstBlock)
 		end := first + int(p.size/int64(x.BlockSize)) // of the full blocks
 		meetsStream := x.packedSize(p.offset, p.end()) > 0
 		for n := first; n+x.Width <= end; n++ {
-			if meetsStream && x.isPacked(&p, n-first) {
-				continue
-			}
-			if x.Width > 1 && x.areAlike(n, n+1) {
+			switch {
+			case meetsStream && x.isPacked(&p, n-first):
+			case x.Width > 1 && x.areAlike(n, n+1):
 				fills.add(x, n)
-				continue
-			}
-			numbers = append(numbers, n)
-			keys = append(keys, x.key(n))
-			if len(keys) == batchSize {
-				x.insertBatch(numbers, keys)
-				numbers = numbers[:0]
-				keys = keys[:0]
+			case !yield(n):
+				return
 			}
 		}
 	}
-	x.insertBatch(numbers, keys)
 	if len(fills) <= mostFills {
-		x.insertBatch(fills, nil)
+		slices.Values(fills)(yield)
 	}
 }
 
@@ -106,7 +121,6 @@ func (x *Index) key(n int) Key { return Key{x.weak[n], x.weak[n+x.Width-1]} }
 // insertOpening adds the opening at block n, unless an equal one came before.
 func (x *Index) insertOpening(n int) {
 	key := x.key(n)
-	x.filter.Add(key[0], key[1])
 	hash := x.table.hash(key, 0)
 	other, free := x.table.probe(hash, func(n int) bool { return x.key(n) == key })
 	if free == nil { // another opening has this key
