@@ -75,8 +75,12 @@ func (b *builder) check(j *buildJob) error {
 
 // verify hashes the segment and compares it with its check.
 func (j *buildJob) verify() error {
+	if !needsCheck(j.ops) {
+		j.hash = sums.HashZeros(j.data, j.offset)
+		return nil
+	}
 	j.hash = sums.HashSegment(j.data, j.offset)
-	if !needsCheck(j.ops) || j.hash.Check() == j.check {
+	if j.hash.Check() == j.check {
 		return nil
 	}
 	return j.failure()

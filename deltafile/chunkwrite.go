@@ -39,6 +39,7 @@ type chunkDraft struct {
 	isWide  bool
 
 	offsets    [container.MaxDepth + 1]int64 // below depth 0, they only count the bytes of the chunk's pieces
+	blanks     int                           // segments of zeros
 	opCount    int
 	fixCount   int
 	hasMends   bool // in the latest segment
@@ -75,7 +76,15 @@ func (c *chunkDraft) full() bool {
 		len(c.dictionary) >= fullDictionary ||
 		c.opCount+len(c.sources) >= fullOps ||
 		c.fixCount >= fullFixes ||
-		len(c.checks) >= c.fullChecks()*checkSize
+		len(c.checks) >= c.fullChecks()*checkSize ||
+		c.isStalled()
+}
+
+// isStalled reports whether the chunk has much to compress, and is kept waiting by segments that
+// add nothing. The empty end of a disk image can then be read while the chunk is compressed.
+func (c *chunkDraft) isStalled() bool {
+	const manyBlanks = 256
+	return c.blanks >= manyBlanks && len(c.streams[mainStream]) >= fullLiterals/4
 }
 
 func (s chunkSettings) fullChecks() int {
@@ -111,6 +120,8 @@ func (c *chunkDraft) add(seg *segment.Segment, ops []op.Op, fixes []op.Fix) {
 	if needsCheck(ops) {
 		check := seg.Hash.Check()
 		c.checks = append(c.checks, check[:]...)
+	} else {
+		c.blanks++
 	}
 }
 

@@ -156,7 +156,7 @@ func (e *encoder) examine(seg *segment.Segment, job *encodeJob) {
 		job.finder = e.source.NewFinder()
 	}
 	job.finder.Find(seg)
-	job.allocated = allocated(seg.Data[:seg.Size])
+	job.allocated = allocated(seg)
 }
 
 // collect runs for each segment in order.
@@ -188,10 +188,13 @@ func (e *encoder) emit(seg *segment.Segment, ops []op.Op, fixes []op.Fix) error 
 	return e.out.add(seg, ops, fixes)
 }
 
-// allocated returns how much of data lies in pages that are not all zero.
-func allocated(data []byte) int64 {
+// allocated returns how much of seg lies in pages that are not all zero.
+func allocated(seg *segment.Segment) int64 {
+	if seg.IsBlank {
+		return 0
+	}
 	var size int64
-	for page := range slices.Chunk(data, sums.PageSize) {
+	for page := range slices.Chunk(seg.Data[:seg.Size], sums.PageSize) {
 		if page[0] != 0 || !sums.IsZero(page) {
 			size += int64(len(page))
 		}

@@ -146,6 +146,7 @@ func TestFullChunksAreClosed(t *testing.T) {
 	}{
 		{name: "literals", newer: random(1, 5<<20), blockSize: 1000},
 		{name: "instructions", old: []byte("eight by"), newer: bytes.Repeat([]byte("eight by!"), 150_000), blockSize: 8},
+		{name: "a long wait", newer: append(random(1, 1<<20), make([]byte, 257<<20)...), blockSize: 1000},
 		{name: "tar headers", old: oldTar, newer: newTar, blockSize: 1000},
 	}
 	for _, c := range cases {

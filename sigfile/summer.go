@@ -55,7 +55,7 @@ func (s *summer) sumMember(seg *segment.Segment, member segment.Member, packed s
 	for at := start; at < end; at += blockSize {
 		left := member.End - at
 		block := seg.Bytes(at, int(min(blockSize, left)))
-		isZero := s.isRD && block[0] == 0 && sums.IsZero(block)
+		isZero := s.isRD && block[0] == 0 && (seg.IsBlank || sums.IsZero(block))
 		isPacked := len(packed) > 0 && packed.SizeWithin(at, at+int64(len(block))) == int64(len(block))
 		blank := isZero || isPacked
 		s.stretches = appendStretch(s.stretches, stretch{

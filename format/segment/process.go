@@ -32,8 +32,9 @@ func Process[State any](
 		if err := r.load(s); err != nil {
 			return err
 		}
+		s.IsBlank = sums.IsZero(s.Data)
 		if in.Hash {
-			s.Hash = sums.HashSegment(s.Data[:s.Size], s.Offset)
+			s.Hash = s.hash()
 		}
 		work(s, &j.state)
 		return nil
@@ -48,6 +49,13 @@ func Process[State any](
 	submitErr := submitAll(stage, r)
 	err := stage.Wait(submitErr)
 	return r.offset, digester.Digest(), err
+}
+
+func (s *Segment) hash() sums.Subtree {
+	if s.IsBlank {
+		return sums.HashZeros(s.Data[:s.Size], s.Offset)
+	}
+	return sums.HashSegment(s.Data[:s.Size], s.Offset)
 }
 
 // submitAll gives the stage every segment of r.

@@ -43,6 +43,8 @@ type Segment struct {
 	AtEnd   bool     // the input ends where Data does
 	Members []Member // those that overlap the segment's own bytes
 	Hash    sums.Subtree
+	// IsBlank is set if Data is known to be all zeros, as most of a disk image is.
+	IsBlank bool
 }
 
 // End returns where the segment's own bytes end.

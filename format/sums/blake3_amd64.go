@@ -5,20 +5,20 @@ package sums
 import "lukechampine.com/blake3/guts"
 
 // hashBranches is [hashBranchesGeneric], whose library leaves AVX2 idle for much of the time.
-func hashBranches(dst *branches, data []byte, chunk uint64) {
+func hashBranches(dst *branches, s stretch) {
 	const batchSize = branchCount * guts.ChunkSize
 	switch {
 	case kernels != &avx2Kernels:
-		hashBranchesGeneric(dst, data, chunk)
-	case len(data) > batchSize:
+		hashBranchesGeneric(dst, s)
+	case len(s.data) > batchSize:
 		var children [2]branches
-		half := len(data) / 2
-		hashBranches(&children[0], data[:half], chunk)
-		hashBranches(&children[1], data[half:], chunk+uint64(half/guts.ChunkSize))
+		left, right := s.cut(len(s.data) / 2)
+		hashBranches(&children[0], left)
+		hashBranches(&children[1], right)
 		blake3ParentsAVX2(dst, &children)
-	case IsZero(data):
-		blake3ZeroChunksAVX2(dst, chunk)
+	case s.isBlank || IsZero(s.data):
+		blake3ZeroChunksAVX2(dst, s.chunk)
 	default:
-		blake3ChunksAVX2(dst, (*[batchSize]byte)(data), chunk)
+		blake3ChunksAVX2(dst, (*[batchSize]byte)(s.data), s.chunk)
 	}
 }

@@ -23,26 +23,46 @@ type Subtree struct{ node guts.Node }
 // HashSegment hashes the segment at offset. All segments of a stream but the
 // last must have the same length, a power of two of at least 1 KiB.
 func HashSegment(data []byte, offset int64) Subtree {
-	return Subtree{node: hashTree(data, uint64(offset/guts.ChunkSize))}
+	return Subtree{node: hashTree(stretch{data: data, chunk: uint64(offset / guts.ChunkSize)})}
+}
+
+// HashZeros is [HashSegment] for data that is known to be all zeros.
+func HashZeros(data []byte, offset int64) Subtree {
+	return Subtree{node: hashTree(stretch{data: data, chunk: uint64(offset / guts.ChunkSize), isBlank: true})}
+}
+
+// A stretch is some of a stream.
+type stretch struct {
+	data    []byte
+	chunk   uint64 // the number of its first
+	isBlank bool   // if it is known to be all zeros
+}
+
+// cut returns the first size bytes, which are whole chunks, and the rest.
+func (s stretch) cut(size int) (left, right stretch) {
+	left = s
+	left.data = s.data[:size]
+	right = s
+	right.data = s.data[size:]
+	right.chunk += uint64(size / guts.ChunkSize)
+	return left, right
 }
 
 // A leaf is as many of BLAKE3's chunks as the library hashes at once.
 const leafSize = guts.MaxSIMD * guts.ChunkSize
 
-// hashTree hashes data, which starts at the given chunk of the stream.
-func hashTree(data []byte, chunk uint64) guts.Node {
-	if len(data) <= leafSize {
-		return guts.CompressSlice(data, &guts.IV, chunk, 0)
+func hashTree(s stretch) guts.Node {
+	size := len(s.data)
+	if size <= leafSize {
+		return guts.CompressSlice(s.data, &guts.IV, s.chunk, 0)
 	}
-	if len(data) == branchCount*leafSize {
+	if size == branchCount*leafSize {
 		var values branches
-		hashBranches(&values, data, chunk)
+		hashBranches(&values, s)
 		return guts.MergeEigentree(values[:], &guts.IV, 0)
 	}
-	leftSize := 1 << (bits.Len(uint(len(data)-1)) - 1) // the largest power of two below the length
-	left := hashTree(data[:leftSize], chunk)
-	right := hashTree(data[leftSize:], chunk+uint64(leftSize/guts.ChunkSize))
-	return parent(left, right)
+	left, right := s.cut(1 << (bits.Len(uint(size-1)) - 1)) // the largest power of two below the size
+	return parent(hashTree(left), hashTree(right))
 }
 
 // branches are the chaining values of the equal parts of a tree, enough to fill the vector lanes.
@@ -50,12 +70,13 @@ type branches = [branchCount][8]uint32
 
 const branchCount = 32
 
-// hashBranchesGeneric hashes the branches of data, whose length is a power of two.
-func hashBranchesGeneric(dst *branches, data []byte, chunk uint64) {
-	size := len(data) / branchCount
+// hashBranchesGeneric hashes the branches of s, whose length is a power of two.
+func hashBranchesGeneric(dst *branches, s stretch) {
+	size := len(s.data) / branchCount
 	for i := range dst {
-		branch := hashTree(data[i*size:][:size], chunk+uint64(i*size/guts.ChunkSize))
-		dst[i] = guts.ChainingValue(branch)
+		var branch stretch
+		branch, s = s.cut(size)
+		dst[i] = guts.ChainingValue(hashTree(branch))
 	}
 }
 
@@ -99,7 +120,7 @@ func (d *Digester) Digest() Digest {
 // root joins the trees on the stack, from the smallest up.
 func (d *Digester) root() guts.Node {
 	if len(d.stack) == 0 {
-		return hashTree(nil, 0)
+		return hashTree(stretch{})
 	}
 	top := len(d.stack) - 1
 	root := d.stack[top]

@@ -231,14 +231,27 @@ func digestInSegments(data []byte, segmentSize int) Digest {
 	return d.Digest()
 }
 
+func TestHashZeros(t *testing.T) {
+	zeros := make([]byte, 1<<20+1)
+	want := Digest(blake3.Sum256(zeros))
+	forEachVector(t, func(t *testing.T) {
+		var d Digester
+		d.Add(HashZeros(zeros[:1<<20], 0))
+		d.Add(HashZeros(zeros[1<<20:], 1<<20))
+		if got := d.Digest(); got != want {
+			t.Errorf("digest = %s, want %s", got, want)
+		}
+	})
+}
+
 // From 4 TiB on, a chunk's number takes a second word.
 func TestBranchesFarOut(t *testing.T) {
 	data := withZeros(random(branchCount * leafSize))
 	forEachVector(t, func(t *testing.T) {
 		for _, chunk := range []uint64{1<<32 - 512, 1 << 32, 0x123456789a00} {
 			var got, want branches
-			hashBranches(&got, data, chunk)
-			hashBranchesGeneric(&want, data, chunk)
+			hashBranches(&got, stretch{data: data, chunk: chunk})
+			hashBranchesGeneric(&want, stretch{data: data, chunk: chunk})
 			if got != want {
 				t.Errorf("the branches from chunk %#x differ", chunk)
 			}

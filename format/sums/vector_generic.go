@@ -24,4 +24,4 @@ type laneState struct{}
 
 func (laneState) sum(s Strong, dst []Sum, blocks [][]byte) { strongGeneric(s, dst, blocks) }
 
-func hashBranches(dst *branches, data []byte, chunk uint64) { hashBranchesGeneric(dst, data, chunk) }
+func hashBranches(dst *branches, s stretch) { hashBranchesGeneric(dst, s) }

@@ -124,7 +124,7 @@ func (s *scanner) confirmIsolated(c candidate, strong *sums.Sum) (n int, ok bool
 // that nothing has matched. Smaller blocks need no such search: a page holds an opening.
 func (g *guesser) findPages() {
 	size := g.old.BlockSize
-	if size < sums.PageSize || g.old.Width == 1 {
+	if size < sums.PageSize || g.old.Width == 1 || g.seg.IsBlank {
 		return
 	}
 	var matched segment.Spans

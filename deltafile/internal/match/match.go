@@ -9,6 +9,7 @@
 package match
 
 import (
+	"slices"
 	"sync"
 
 	"rd/deltafile/internal/op"
@@ -104,6 +105,9 @@ func (f *finder) AppendOps(ops []op.Op) []op.Op {
 // appendOps appends copies for the parts of runs that lie in seg, and literals
 // or zeros for what lies between them.
 func appendOps(ops []op.Op, seg *segment.Segment, runs []run) []op.Op {
+	if seg.IsBlank && !slices.ContainsFunc(runs, func(r run) bool { return r.end > seg.Offset }) {
+		return append(ops, op.Op{Kind: op.Zeros, Size: int32(seg.Size)})
+	}
 	pos := seg.Offset
 	for _, r := range runs {
 		start := max(r.start, pos)

@@ -114,6 +114,9 @@ func (s *scanner) zerosToSkip(pos, limit int64) int64 {
 	if s.opts.OpenEnded {
 		return 0
 	}
+	if s.seg.IsBlank {
+		return limit - pos
+	}
 	size := s.old.BlockSize
 	zeros := sums.LeadingZeros(s.seg.Bytes(pos, int(limit-pos)+size-1))
 	return int64(zeros - size + 1)
