@@ -140,7 +140,12 @@ func (b *builder) extentsOf(j *buildJob) []Extent {
 	b.extents = b.extents[:0]
 	for at, o := range op.Placed(j.ops) {
 		if o.Kind.ReadsOld() && b.old.content.IsInFile(o.From+int64(o.Size)) {
-			b.extents = append(b.extents, Extent{Offset: j.offset + int64(at), Size: int64(o.Size), From: o.From})
+			b.extents = append(b.extents, Extent{
+				Offset:   j.offset + int64(at),
+				Size:     int64(o.Size),
+				From:     o.From,
+				IsMended: o.Kind != op.Copy,
+			})
 		}
 	}
 	return b.extents

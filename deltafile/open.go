@@ -39,6 +39,7 @@ type Delta struct {
 type Extent struct {
 	Offset, Size int64
 	From         int64 // in the old version
+	IsMended     bool  // or else it has no changes
 }
 
 // Open reads the start of a delta, in rd's format or rdiff's. It may have parity,

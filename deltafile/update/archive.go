@@ -50,7 +50,7 @@ func (f *oldFolder) withKnownNodes(signed *tree.Listing) *tree.Listing {
 	}
 	known := map[string]tree.Entry{}
 	for _, node := range slices.Concat(f.in.delta.New.Folder.Nodes, signed.Nodes) {
-		if have := f.present.Find(node.Path); have != nil && have.Like(&node) && signed.Find(node.Path) == nil {
+		if have := f.findPresent(node.Path); have != nil && have.Like(&node) && signed.Find(node.Path) == nil {
 			known[node.Path] = node
 		}
 	}
@@ -86,7 +86,7 @@ func (f *oldFolder) lacksArchive() bool {
 	}
 	claimed := map[*linkGroup]bool{}
 	for have, wanted := range tree.Pairs(f.present, f.wanted) {
-		if wanted == nil && !f.survivors[have.Path] {
+		if wanted == nil && f.doomed[have.Path] {
 			return true
 		}
 		if wanted == nil || f.isLeftAlone(wanted) {

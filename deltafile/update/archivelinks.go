@@ -47,7 +47,7 @@ func (s *stager) claim(have, entry *tree.Entry) bool {
 	if s.archive == nil || group == nil {
 		return true
 	}
-	isUnsigned := func(path string) bool { return s.base.signed.Find(path) == nil }
+	isUnsigned := func(path string) bool { return s.base.findSigned(path) == nil }
 	hasStrangers := len(group.paths) < group.names || slices.ContainsFunc(group.paths, isUnsigned)
 	if s.claimed[group] || hasStrangers && !(s.base.hasRights(have, entry) && have.ModTime.Equal(entry.ModTime)) {
 		return false

@@ -59,7 +59,7 @@ func (b *builder) Write(p []byte) (int, error) {
 			return done, err
 		}
 	}
-	return len(p), nil
+	return len(p), b.stager.makeWholeFiles()
 }
 
 // advance makes entries up to the next file that awaits content.
@@ -119,13 +119,13 @@ func (b *builder) copyWhatStays() error {
 	s := b.stager
 	for _, path := range sortedPaths(s.moves) {
 		source := s.moves[path]
-		if s.staged[source] != nil || !s.base.survivors[source] {
+		if s.staged[source] != nil || !s.base.survives(source) {
 			continue
 		}
 		delete(s.moves, path)
 		delete(s.lateModes, path)
 		entry := s.staged[path]
-		b.file = &growingFile{builder: b, entry: entry, written: entry.Size, equal: s.base.present.Find(source)}
+		b.file = &growingFile{builder: b, entry: entry, written: entry.Size, equal: s.base.findPresent(source)}
 		if err := b.file.finishAsCopy(); err != nil {
 			return err
 		}

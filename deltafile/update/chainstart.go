@@ -94,7 +94,7 @@ func (f *oldFolder) shows(link Link) (isShown bool) {
 		switch {
 		case after == nil:
 			_, err := f.dir.Lstat(before.Path)
-			isShown = isShown || err != nil || f.wanted.Find(before.Path) != nil || !link.touched[before.Path]
+			isShown = isShown || err != nil || f.findWanted(before.Path) != nil || !link.touched[before.Path]
 		case before != nil && before.Like(after) && !link.rewritten[after.Path]:
 		case !f.local[after.Path]:
 			isShown = true

@@ -17,6 +17,16 @@ type tracer interface{ trace([]deltafile.Extent) }
 // extents are those of the bytes being written.
 type extents []deltafile.Extent
 
+// copiedFrom returns where in the old version a stretch of the new one is, if it is all one plain copy.
+func (list extents) copiedFrom(offset, size int64) (from int64, isCopy bool) {
+	i := sort.Search(len(list), func(i int) bool { return list[i].Offset+list[i].Size > offset })
+	if i == len(list) {
+		return 0, false
+	}
+	e := list[i]
+	return e.From + offset - e.Offset, !e.IsMended && e.Offset <= offset && offset+size <= e.Offset+e.Size
+}
+
 // shiftHints tell where in the old version the bytes from some offset of the new one may be.
 type shiftHints struct {
 	extents extents

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"rd/deltafile/disk"
+	"rd/format/pipeline"
 	"rd/format/tree"
 )
 
@@ -47,7 +48,7 @@ func (t *inPlace) runPhases(ctx context.Context) error {
 func (t *inPlace) removeOld() error {
 	isMoved := sourcesOf(t.marker.moves)
 	for _, have := range slices.Backward(t.present.Entries) {
-		if t.survivors[have.Path] || isMoved[have.Path] {
+		if !t.doomed[have.Path] || isMoved[have.Path] {
 			continue
 		}
 		remove := func() error { return t.dir.Remove(have.Path) }
@@ -83,6 +84,7 @@ func (t *inPlace) placeStaged(ctx context.Context) error {
 
 // finish sets the modes and times that differ, and removes the work folder.
 func (t *inPlace) finish(ctx context.Context) error {
+	t.isFinishing = true
 	if err := t.scan(ctx); err != nil {
 		return err
 	}
@@ -101,37 +103,51 @@ func (t *inPlace) finish(ctx context.Context) error {
 	return t.dir.SyncNames(".")
 }
 
-// setMetadata gives a folder its turn after that of all it holds. It leaves alone
-// what lies in another mount, or has a name that the new version does not list.
+// A metadataChange gives an entry present the time and the rights of another.
+type metadataChange struct{ have, wanted *tree.Entry }
+
+// setMetadata leaves alone what lies in another mount, or has a name that the new version does not list.
 func (t *inPlace) setMetadata() error {
 	shared := t.sharedWithStrangers()
 	firstNames := t.firstNames()
+	var changes []metadataChange
 	var left []string
-	for _, wanted := range slices.Backward(t.wanted.Entries) {
-		if t.isLeftAlone(&wanted) {
+	for have, wanted := range tree.Pairs(t.present, t.wanted) {
+		if wanted == nil || t.isLeftAlone(wanted) {
 			continue
 		}
-		have := t.present.Find(wanted.Path)
-		if err := t.compare(&wanted, have); err != nil {
+		if err := t.compare(wanted, have); err != nil {
 			return err
 		}
 		if first := firstNames[wanted.Path]; first != nil {
-			wanted.ModTime = first.ModTime
+			furtherName := *wanted
+			furtherName.ModTime = first.ModTime
+			wanted = &furtherName
 		}
 		_, isMounted := t.mountAbove(wanted.Path)
 		switch {
-		case isMounted, t.hasMetadata(have, &wanted):
+		case isMounted, t.hasMetadata(have, wanted):
 		case shared[wanted.Path]:
 			left = append(left, t.dir.Path(wanted.Path))
 		default:
-			if err := t.setMetadataOf(have, &wanted); err != nil {
-				return err
-			}
+			changes = append(changes, metadataChange{have: have, wanted: wanted})
 		}
 	}
 	if len(left) > 0 {
-		slices.Reverse(left)
 		t.in.job.Notify(t.name(), &SharedWarning{Files: left})
+	}
+	return t.applyMetadata(changes)
+}
+
+// applyMetadata gives a folder its rights after all that it holds.
+func (t *inPlace) applyMetadata(changes []metadataChange) error {
+	if err := pipeline.Each(t.in.opts.Threads, changes, t.setTime); err != nil {
+		return err
+	}
+	for _, change := range slices.Backward(changes) {
+		if err := t.setRights(change.have, change.wanted); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -147,12 +163,14 @@ func (t *inPlace) hasMetadata(have, wanted *tree.Entry) bool {
 	return !isSet || have.Mode == mode
 }
 
-func (t *inPlace) setMetadataOf(have, wanted *tree.Entry) error {
-	if !have.ModTime.Equal(wanted.ModTime) {
-		if err := t.dir.SetTime(wanted.Path, wanted.ModTime); err != nil {
-			return err
-		}
+func (t *inPlace) setTime(change *metadataChange) error {
+	if change.have.ModTime.Equal(change.wanted.ModTime) {
+		return nil
 	}
+	return t.dir.SetTime(change.wanted.Path, change.wanted.ModTime)
+}
+
+func (t *inPlace) setRights(have, wanted *tree.Entry) error {
 	if archive := t.in.archive(); archive != nil && !t.hasRights(have, wanted) {
 		return t.dir.SetExtra(wanted.Path, wanted.Mode, archive.Extras[wanted.Path])
 	}
@@ -188,5 +206,5 @@ func (t *inPlace) setTopMetadata() error {
 	if !t.in.delta.ModTime.IsZero() {
 		wanted.ModTime = t.in.delta.ModTime
 	}
-	return t.setMetadataOf(have, &wanted)
+	return t.applyMetadata([]metadataChange{{have: have, wanted: &wanted}})
 }

@@ -6,6 +6,8 @@ import (
 
 	"rd/deltafile/disk"
 	"rd/format"
+	"rd/format/pipeline"
+	"rd/format/tree"
 )
 
 // planFolder chooses the target for the delta of a folder.
@@ -106,15 +108,14 @@ func (t *folderTarget) stage(ctx context.Context, fill filler) error {
 		return err
 	}
 	s.warnOfLostRights(t.in.job, t.name())
+	setTime := func(entry *tree.Entry) error { return dir.SetTime(entry.Path, entry.ModTime) }
+	if err := pipeline.Each(s.threads, s.wanted.Entries, setTime); err != nil {
+		return err
+	}
 	// A folder's turn comes after that of all it holds.
-	for _, entry := range slices.Backward(s.wanted.Entries) {
-		if err := dir.SetTime(entry.Path, entry.ModTime); err != nil {
+	for _, entry := range slices.Backward(sortedPaths(s.lateModes)) {
+		if err := dir.SetMode(entry, s.lateModes[entry]); err != nil {
 			return err
-		}
-		if mode, isLate := s.lateModes[entry.Path]; isLate {
-			if err := dir.SetMode(entry.Path, mode); err != nil {
-				return err
-			}
 		}
 	}
 	return s.giveExtras()

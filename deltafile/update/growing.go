@@ -18,9 +18,10 @@ type growingFile struct {
 	entry   *tree.Entry
 	written int64
 
-	equal     *tree.Entry // that file, among those present
-	triedMove bool
-	staged    *stagedFile // nil until there is none
+	equal        *tree.Entry // that file, among those present
+	triedMove    bool
+	staged       *stagedFile // nil until there is none
+	isHandedOver bool        // as a whole file, in place of that
 }
 
 func (b *builder) newFile(entry *tree.Entry) *growingFile {
@@ -47,6 +48,9 @@ func (f *growingFile) write(p []byte) (err error) {
 
 // compareWithFirstName proves that a hard link will have the content that was verified.
 func (f *growingFile) compareWithFirstName(first *tree.Entry, p []byte) error {
+	if err := f.stager.makeWholeFiles(); err != nil {
+		return err
+	}
 	content, ok := f.stager.contentOf(first)
 	if !ok {
 		return nil
@@ -63,7 +67,13 @@ func (f *growingFile) writeUnlessPresent(p []byte) error {
 		if isPresent, err := f.findEqual(p); isPresent || err != nil {
 			return err
 		}
-		f.stager.rewritten[f.entry.Path] = true
+		if f.stager.base != nil {
+			f.stager.rewritten[f.entry.Path] = true
+		}
+		if int64(len(p)) == f.entry.Size && f.cloner == nil {
+			f.isHandedOver = true
+			return f.stager.addWholeFile(f.entry, p)
+		}
 		if err := f.create(); err != nil {
 			return err
 		}
@@ -79,6 +89,9 @@ func (f *growingFile) writeUnlessPresent(p []byte) error {
 func (f *growingFile) findEqual(p []byte) (bool, error) {
 	base := f.stager.base
 	if f.equal != nil {
+		if f.isCopyOfEqual(len(p)) {
+			return true, nil
+		}
 		if isEqual, err := f.goesOnWith(base.contentOf(f.equal), p); isEqual || err != nil {
 			return isEqual, err
 		}
@@ -99,6 +112,18 @@ func (f *growingFile) findEqual(p []byte) (bool, error) {
 		f.equal = source
 	}
 	return isEqual, err
+}
+
+// isCopyOfEqual reports whether the next bytes have just been read from their own place in
+// the equal file, which spares reading them again.
+func (f *growingFile) isCopyOfEqual(size int) bool {
+	base := f.stager.base
+	from, isCopy := f.extents.copiedFrom(f.offset, int64(size))
+	if !isCopy || base.proof != provedOld || base.ignored[f.equal.Path] {
+		return false
+	}
+	source, offset := f.moves.old.at(from)
+	return source != nil && source.Path == f.equal.Path && offset == f.written
 }
 
 // goesOnWith reports whether content has p where the file has got to.
@@ -162,7 +187,7 @@ func readInSteps(src io.ReaderAt, size int64, use func(p []byte, offset int64) e
 func (f *growingFile) finish() error {
 	s := f.stager
 	switch {
-	case f.isLeftAlone():
+	case f.isLeftAlone(), f.isHandedOver:
 		return nil
 	case s.firstNameOf(f.entry) != nil:
 		return s.linkToFirstName(f.entry)

@@ -84,10 +84,10 @@ func (t *inPlace) settleHardLinks(s *stager, modes map[string]fs.FileMode) error
 func (t *inPlace) sortNames(group *linkGroup, s *stager, isMoved map[string]bool) (staying []*tree.Entry, strangers int) {
 	strangers = group.names
 	for _, path := range group.paths {
-		wanted := t.wanted.Find(path)
+		wanted := t.findWanted(path)
 		switch {
 		case isMoved[path]: // it keeps its mode, so it must not share a new one
-		case s.staged[path] != nil, !t.survivors[path]:
+		case s.staged[path] != nil, !t.survives(path):
 			strangers--
 		case wanted != nil:
 			staying = append(staying, wanted)
@@ -121,7 +121,7 @@ func (t *inPlace) stageTogether(s *stager, names []*tree.Entry, mode fs.FileMode
 	if err != nil {
 		return err
 	}
-	err = readInSteps(t.contentOf(t.present.Find(first.Path)), first.Size, func(p []byte, _ int64) error {
+	err = readInSteps(t.contentOf(t.findPresent(first.Path)), first.Size, func(p []byte, _ int64) error {
 		_, err := file.Write(p)
 		return err
 	})
@@ -145,7 +145,7 @@ func (t *inPlace) stageTogether(s *stager, names []*tree.Entry, mode fs.FileMode
 func (f *oldFolder) sharedWithStrangers() map[string]bool {
 	shared := map[string]bool{}
 	for _, group := range f.links {
-		isUnlisted := func(path string) bool { return f.wanted.Find(path) == nil }
+		isUnlisted := func(path string) bool { return f.findWanted(path) == nil }
 		if len(group.paths) == group.names && !slices.ContainsFunc(group.paths, isUnlisted) {
 			continue
 		}
@@ -173,7 +173,7 @@ func (f *oldFolder) firstNames() map[string]*tree.Entry {
 	firsts := map[string]*tree.Entry{}
 	for _, group := range f.links.sorted() {
 		for _, path := range group.paths[1:] {
-			firsts[path] = f.wanted.Find(group.paths[0])
+			firsts[path] = f.findWanted(group.paths[0])
 		}
 	}
 	return firsts

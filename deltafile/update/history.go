@@ -15,7 +15,7 @@ func (f *oldFolder) checkHistory() error {
 			_, differs := f.differences[before.Path]
 			isExcluded := f.ignored[before.Path] && !f.local[before.Path]
 			switch {
-			case f.signed.Find(before.Path) == nil, isExcluded, reverted[before.Path]:
+			case f.findSigned(before.Path) == nil, isExcluded, reverted[before.Path]:
 			case !differs:
 				return nil
 			case f.local[before.Path]:
@@ -34,7 +34,7 @@ func (f *oldFolder) revertedWitnesses() map[string]bool {
 	reverted := map[string]bool{}
 	for _, update := range f.signed.History {
 		for _, before := range update.Witnesses {
-			signed := f.signed.Find(before.Path)
+			signed := f.findSigned(before.Path)
 			isComparable := update.Scheme == f.in.delta.Scheme
 			if signed != nil && signed.Like(&before) && isComparable && signed.Fingerprint == before.Fingerprint {
 				reverted[before.Path] = true
@@ -46,7 +46,7 @@ func (f *oldFolder) revertedWitnesses() map[string]bool {
 
 // checkWitness returns an error if an entry is as it was before an update.
 func (f *oldFolder) checkWitness(before *tree.Entry, update tree.Update) error {
-	have := f.present.Find(before.Path)
+	have := f.findPresent(before.Path)
 	wasAbsent := before.Kind == 0
 	if wasAbsent != (have == nil) || have != nil && !have.Like(before) {
 		return nil

@@ -249,8 +249,8 @@ func (t *inPlace) checkStill(ctx context.Context) error {
 
 // checkUntouched returns an error if an entry of the version is no longer as it was present before.
 func (t *inPlace) checkUntouched(version, before *tree.Listing) error {
-	for _, entry := range version.Entries {
-		if !t.ignored[entry.Path] && !isUntouched(before.Find(entry.Path), t.present.Find(entry.Path)) {
+	for entry, was := range tree.Pairs(version, before) {
+		if entry != nil && !t.ignored[entry.Path] && !isUntouched(was, t.findPresent(entry.Path)) {
 			return format.Cannot("read", t.dir.Path(entry.Path), format.ErrChanged)
 		}
 	}

@@ -19,9 +19,9 @@ func (t *inPlace) planModes(s *stager) error {
 	}
 	// A read-only folder is made writable for the update, and must not stay so.
 	for folder := range t.changingFolders(s.staged) {
-		have := t.present.Find(folder)
+		have := t.findPresent(folder)
 		isReadOnly := have != nil && have.Mode&ownerAll != ownerAll
-		if _, isSet := modes[folder]; !isSet && isReadOnly && t.survivors[folder] && t.isMine(folder) {
+		if _, isSet := modes[folder]; !isSet && isReadOnly && t.survives(folder) && t.isMine(folder) {
 			modes[folder] = have.Mode
 		}
 	}

@@ -61,7 +61,7 @@ func (t *inPlace) goRoundLocal(ctx context.Context) (status, error) {
 	rewritten := t.in.delta.ChangedFiles()
 	for _, path := range sortedPaths(t.differences) {
 		difference := t.differences[path]
-		wanted := t.wanted.Find(path)
+		wanted := t.findWanted(path)
 		switch {
 		case isUpdated && (rewritten[path] || wanted == nil || !wanted.Like(&difference.Want)): // the update's own work
 		case t.isChangedInListing(difference):
@@ -94,7 +94,7 @@ func (f *oldFolder) setLocal(paths []string) {
 // isChangedInListing reports whether the listings show that the update changes a local entry.
 func (f *oldFolder) isChangedInListing(d *DifferenceError) bool {
 	signed := &d.Want
-	wanted := f.wanted.Find(d.Want.Path)
+	wanted := f.findWanted(d.Want.Path)
 	if wanted == nil {
 		return d.Found != nil && f.isRemovedFirst(signed, nil)
 	}
@@ -170,12 +170,12 @@ func (t *inPlace) hasChanges(ctx context.Context) (bool, error) {
 	showsInListing := false
 	for signed, wanted := range tree.Pairs(t.signed, listed) {
 		switch {
-		case wanted == nil && signed.Kind != tree.Special && t.awaitsRemoval(signed):
+		case wanted == nil && signed.Kind != tree.Special && t.doomed[signed.Path]:
 			return false, nil
 		case wanted == nil:
 		case signed == nil || !signed.Like(wanted):
 			showsInListing = true
-		case t.compare(wanted, t.present.Find(wanted.Path)) != nil:
+		case t.compare(wanted, t.findPresent(wanted.Path)) != nil:
 			unread[wanted.Path] = true
 		}
 	}

@@ -66,12 +66,12 @@ func (f *oldFolder) noteModes(outputName string) {
 		notes.add(outputName, f.in.delta.OldMode, fs.ModeDir|f.topMode, f.rule.wantedForTop())
 	}
 	for path, mode := range f.newModes() {
-		notes.add(output.Path(path), f.signed.Find(path).Mode, typedMode(f.present.Find(path)), knownMode(mode))
+		notes.add(output.Path(path), f.findSigned(path).Mode, typedMode(f.findPresent(path)), knownMode(mode))
 	}
 	for _, change := range f.in.delta.Changes() {
-		if have := f.present.Find(change.From); change.Kind == deltafile.Moved && have != nil {
-			wanted := f.rule.wanted(f.wanted.Find(change.Path).Mode)
-			notes.add(output.Path(change.Path), f.signed.Find(change.From).Mode, typedMode(have), wanted)
+		if have := f.findPresent(change.From); change.Kind == deltafile.Moved && have != nil {
+			wanted := f.rule.wanted(f.findWanted(change.Path).Mode)
+			notes.add(output.Path(change.Path), f.findSigned(change.From).Mode, typedMode(have), wanted)
 		}
 	}
 	notes.send(f.in.job, outputName)

@@ -78,7 +78,7 @@ func (f *oldFolder) modeInPlace(entry *tree.Entry) disk.Mode {
 	if have == nil || f.in.archive() != nil {
 		return wanted
 	}
-	signed := f.signed.Find(entry.Path)
+	signed := f.findSigned(entry.Path)
 	if signed == nil || signed.Kind != entry.Kind || f.rule.leavesAlone(signed.Mode, wanted) {
 		return knownMode(have.Mode)
 	}
@@ -89,7 +89,7 @@ func (f *oldFolder) modeInPlace(entry *tree.Entry) disk.Mode {
 func (f *oldFolder) modeElsewhere(entry *tree.Entry) disk.Mode {
 	wanted := f.rule.wanted(entry.Mode)
 	have := f.presentWithMode(entry)
-	signed := f.signed.Find(entry.Path)
+	signed := f.findSigned(entry.Path)
 	if have == nil || signed == nil || signed.Kind != entry.Kind || !f.rule.leavesAlone(signed.Mode, wanted) {
 		return wanted
 	}
@@ -101,7 +101,7 @@ func (f *oldFolder) modeElsewhere(entry *tree.Entry) disk.Mode {
 
 // presentWithMode returns the entry present with the same path and kind, if its mode means anything.
 func (f *oldFolder) presentWithMode(entry *tree.Entry) *tree.Entry {
-	have := f.present.Find(entry.Path)
+	have := f.findPresent(entry.Path)
 	if have == nil || have.Kind != entry.Kind || entry.Kind == tree.Link || f.dir.Medium().InventsModes {
 		return nil
 	}

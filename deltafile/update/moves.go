@@ -63,7 +63,7 @@ func newMoveFinder(s *stager) *moveFinder {
 
 // isVacated reports whether the listings show that a signed file is removed or replaced.
 func (f *oldFolder) isVacated(signed *tree.Entry) bool {
-	wanted := f.wanted.Find(signed.Path)
+	wanted := f.findWanted(signed.Path)
 	return f.isRemovedFirst(signed, wanted) || wanted != nil && !wanted.Like(signed)
 }
 
@@ -108,7 +108,7 @@ func (m *moveFinder) ifMovable(signed, entry *tree.Entry) *tree.Entry {
 	if signed == nil || signed.Path == entry.Path || base.ignored[signed.Path] {
 		return nil
 	}
-	have := base.present.Find(signed.Path)
+	have := base.findPresent(signed.Path)
 	if have == nil || !have.Like(signed) || base.checkModeChange(have.Path) != nil {
 		return nil
 	}
@@ -129,7 +129,7 @@ func (m *moveFinder) ifMovable(signed, entry *tree.Entry) *tree.Entry {
 // folders that pass on the same.
 func (m *moveFinder) keepsRights(file, entry *tree.Entry) bool {
 	dir := m.stager.base.dir
-	if replaced := m.stager.base.present.Find(entry.Path); replaced == nil || replaced.Kind != tree.File {
+	if replaced := m.stager.base.findPresent(entry.Path); replaced == nil || replaced.Kind != tree.File {
 		return m.stager.heritageOf(path.Dir(entry.Path)).IsLike(dir.Heritage(path.Dir(file.Path)))
 	}
 	replaced, err := dir.Attributes(entry.Path)

@@ -3,7 +3,6 @@ package update
 import (
 	"errors"
 	"io/fs"
-	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 
 	"rd/deltafile/disk"
 	"rd/format"
+	"rd/format/pipeline"
 	"rd/format/tree"
 )
 
@@ -88,24 +88,50 @@ func (s *stager) checkSpelling() error {
 	if s.out == nil {
 		return nil
 	}
-	unlisted := maps.Clone(s.staged)
-	for folder := range s.heritage {
-		names, _ := s.out.Names(folder) // if the folder itself has another name, that is reported
-		for _, name := range names {
-			delete(unlisted, path.Join(folder, name))
-		}
-	}
 	var found obstacles
-	for _, entry := range sortedPaths(unlisted) {
-		if _, isMoved := s.moves[entry]; isMoved {
-			continue
-		}
+	for _, entry := range s.findUnlisted() {
 		if _, err := s.out.Lstat(entry); err != nil { // without locks, another run may have cleared it
 			return format.Cannot("update", s.name, disk.ErrBusy)
 		}
 		found.add(format.Cannot("create", s.out.Path(entry), &NameError{Refusal: ErrRespelled}))
 	}
 	return found.asError()
+}
+
+// A folderCheck compares the entries made in one folder with the names that it lists.
+type folderCheck struct {
+	folder  string
+	entries []string
+}
+
+// findUnlisted returns, in order, the entries made that their folders do not list.
+func (s *stager) findUnlisted() (unlisted []string) {
+	made := map[string][]string{}
+	for entry := range s.staged {
+		if _, isMoved := s.moves[entry]; !isMoved {
+			made[path.Dir(entry)] = append(made[path.Dir(entry)], entry)
+		}
+	}
+	var checks []folderCheck
+	for _, folder := range sortedPaths(made) {
+		checks = append(checks, folderCheck{folder: folder, entries: made[folder]})
+	}
+	_ = pipeline.Each(s.threads, checks, s.dropListed) // which never fails
+	for _, check := range checks {
+		unlisted = append(unlisted, check.entries...)
+	}
+	slices.SortFunc(unlisted, tree.Compare)
+	return unlisted
+}
+
+func (s *stager) dropListed(check *folderCheck) error {
+	names, _ := s.out.Names(check.folder) // if the folder itself has another name, that is reported
+	slices.Sort(names)
+	check.entries = slices.DeleteFunc(check.entries, func(entry string) bool {
+		_, isListed := slices.BinarySearch(names, path.Base(entry))
+		return isListed
+	})
+	return nil
 }
 
 func foldCase(name string) string {
@@ -121,7 +147,7 @@ func (f *oldFolder) ignoresCase() bool {
 		nameStart := strings.LastIndexByte(have.Path, '/') + 1
 		for i := nameStart; i < len(have.Path); i++ {
 			spelling, ok := swapCaseAt(have.Path, i)
-			if ok && f.present.Find(spelling) == nil && f.wanted.Find(spelling) == nil {
+			if ok && f.findPresent(spelling) == nil && f.findWanted(spelling) == nil {
 				_, err := f.dir.Lstat(spelling)
 				return err == nil
 			}

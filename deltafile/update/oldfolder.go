@@ -29,19 +29,22 @@ type oldFolder struct {
 	topMode        fs.FileMode // as it was at the start
 
 	// These are as of the last scan.
-	signed    *tree.Listing // what is listed, and the nodes that are known
-	present   *tree.Listing // what the folder holds, as deep as either version goes
-	survivors map[string]bool
-	links     linkGroups
-	groupOf   map[string]*linkGroup
-	sealed    map[string]bool       // the mounts of which neither version has anything
-	mounts    []string              // in order
-	guards    map[string]disk.Guard // unless it is updated in place
-	content   io.ReaderAt           // of the entries present that stand for the signed ones; made when needed
+	signed  *tree.Listing   // what is listed, and the nodes that are known
+	present *tree.Listing   // what the folder holds, as deep as either version goes
+	doomed  map[string]bool // the entries present that the removals take
+	links   linkGroups
+	groupOf map[string]*linkGroup
+	sealed  map[string]bool       // the mounts of which neither version has anything
+	mounts  []string              // in order
+	guards  map[string]disk.Guard // unless it is updated in place
+	content io.ReaderAt           // of the entries present that stand for the signed ones; made when needed
+
+	cursors struct{ present, signed, wanted tree.Cursor }
 
 	proof proof
 	// hasNewContent says that only rights, hard links and nodes are left to do.
 	hasNewContent bool
+	isFinishing   bool // only modes and times are left to set
 }
 
 // A proof is what reading all of a folder has shown.
@@ -64,7 +67,7 @@ func openFolder(ctx context.Context, in *inputs, folder *disk.Input, signed *tre
 		wanted:  in.wantedListing(),
 		topMode: folder.Info().Mode().Perm(),
 	}
-	if f.signed.Find(WorkFolder) != nil || f.wanted.Find(WorkFolder) != nil {
+	if f.findSigned(WorkFolder) != nil || f.findWanted(WorkFolder) != nil {
 		return nil, format.Damagedf("the path %q is not allowed", WorkFolder)
 	}
 	f.excluder, err = tree.NewExcluder(f.wanted.Excludes)
@@ -78,6 +81,18 @@ func openFolder(ctx context.Context, in *inputs, folder *disk.Input, signed *tre
 		return nil, err
 	}
 	return f, f.scan(ctx)
+}
+
+func (f *oldFolder) findPresent(path string) *tree.Entry {
+	return f.present.FindNear(&f.cursors.present, path)
+}
+
+func (f *oldFolder) findSigned(path string) *tree.Entry {
+	return f.signed.FindNear(&f.cursors.signed, path)
+}
+
+func (f *oldFolder) findWanted(path string) *tree.Entry {
+	return f.wanted.FindNear(&f.cursors.wanted, path)
 }
 
 func (f *oldFolder) findIgnored() map[string]bool {
@@ -122,7 +137,7 @@ func (f *oldFolder) asOld() (io.ReaderAt, error) {
 
 func (f *oldFolder) asNew() (io.ReaderAt, bool) {
 	for old, wanted := range tree.Pairs(f.listed, f.wanted) {
-		if wanted == nil && f.awaitsRemoval(old) {
+		if wanted == nil && f.doomed[old.Path] {
 			return nil, false
 		}
 	}
@@ -131,10 +146,6 @@ func (f *oldFolder) asNew() (io.ReaderAt, bool) {
 		return nil, false
 	}
 	return f.dir.Stream(found), true
-}
-
-func (f *oldFolder) awaitsRemoval(signed *tree.Entry) bool {
-	return f.present.Find(signed.Path) != nil && !f.survivors[signed.Path]
 }
 
 // isLeftAlone reports whether an update in place neither makes nor changes an entry of the new version.

@@ -44,7 +44,7 @@ func (t *inPlace) checkChanges(placed map[string]*tree.Entry, modes map[string]f
 		found.add(t.unlessMounted(folder, t.dir.CheckWritable))
 	}
 	for _, have := range t.present.Entries {
-		if !t.survivors[have.Path] || placed[have.Path] != nil {
+		if t.doomed[have.Path] || placed[have.Path] != nil {
 			found.add(t.unlessMounted(have.Path, t.dir.CheckRemovable))
 		}
 	}
@@ -64,13 +64,13 @@ func (t *inPlace) checkChanges(placed map[string]*tree.Entry, modes map[string]f
 func (f *oldFolder) changingFolders(placed map[string]*tree.Entry) map[string]bool {
 	folders := map[string]bool{}
 	for _, have := range f.present.Entries {
-		if !f.survivors[have.Path] {
+		if f.doomed[have.Path] {
 			folders[path.Dir(have.Path)] = true
 		}
 	}
 	for entry := range placed {
 		parent := path.Dir(entry)
-		if have := f.present.Find(parent); parent == "." || have != nil && have.Kind == tree.Folder {
+		if have := f.findPresent(parent); parent == "." || have != nil && have.Kind == tree.Folder {
 			folders[parent] = true
 		}
 	}

@@ -122,6 +122,7 @@ func cutAtEveryStep(t *testing.T, opts update.Options, want disktest.Tree) (cuts
 	if opts.InPlace || opts.Overwrite {
 		target = "medium/old"
 	}
+	opts.Threads = 1 // so that the steps come in one order
 	before := disktest.Snapshot(target)
 	recording, fsys := disktest.Record("medium")
 	if err := apply(t, fsys, "medium/old", opts); err != nil {

@@ -57,7 +57,7 @@ func (r *readBack) contentOf(file *tree.Entry) (_ io.ReaderAt, ok bool) {
 // contentOf returns that of a file which has been dealt with, unless it was only counted.
 func (s *stager) contentOf(file *tree.Entry) (_ io.ReaderAt, ok bool) {
 	if path, isPresent := s.presentPathOf(file); isPresent {
-		return s.base.contentOf(s.base.present.Find(path)), true
+		return s.base.contentOf(s.base.findPresent(path)), true
 	}
 	return stagedContent{out: s.out, path: file.Path}, s.isWriting()
 }

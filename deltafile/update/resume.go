@@ -52,7 +52,7 @@ func (t *inPlace) addUnmoved(staged *tree.Listing) map[string]*tree.Entry {
 	unmoved := map[string]*tree.Entry{}
 	var entries []tree.Entry
 	for entry, source := range t.marker.moves {
-		if have := t.present.Find(source); t.marker.phase == removing && have != nil && staged.Find(entry) == nil {
+		if have := t.findPresent(source); t.marker.phase == removing && have != nil && staged.Find(entry) == nil {
 			unmoved[entry] = have
 			entries = append(entries, tree.Entry{Path: entry, Kind: have.Kind, Size: have.Size})
 		}
@@ -77,9 +77,7 @@ func (t *inPlace) sendersModes() map[string]fs.FileMode {
 // checkRest foresees the system's answer to the steps that are left.
 func (t *inPlace) checkRest(staged *tree.Listing) error {
 	if t.marker.phase == placing { // what has a removed entry's name now is new
-		for _, have := range t.present.Entries {
-			t.survivors[have.Path] = true
-		}
+		clear(t.doomed)
 	}
 	placed := map[string]*tree.Entry{}
 	for _, entry := range staged.Entries {
@@ -89,7 +87,7 @@ func (t *inPlace) checkRest(staged *tree.Listing) error {
 	}
 	modes := maps.Clone(t.marker.modes)
 	maps.DeleteFunc(modes, func(entry string, mode fs.FileMode) bool {
-		have := t.present.Find(entry)
+		have := t.findPresent(entry)
 		return have == nil || have.Mode == mode
 	})
 	return t.checkChanges(placed, modes)
@@ -117,7 +115,7 @@ func (t *inPlace) checkNothingIsLost(staged *tree.Listing) error {
 
 // isToBeLost reports whether the rest of the update removes or replaces an entry.
 func (t *inPlace) isToBeLost(have, signed *tree.Entry, staged *tree.Listing) bool {
-	if t.marker.phase == removing && t.isRemovedFirst(signed, t.wanted.Find(have.Path)) {
+	if t.marker.phase == removing && t.isRemovedFirst(signed, t.findWanted(have.Path)) {
 		return true
 	}
 	waiting := staged.Find(have.Path)
@@ -129,7 +127,7 @@ func (t *inPlace) isToBeLost(have, signed *tree.Entry, staged *tree.Listing) boo
 func (t *inPlace) checkOutcome(ctx context.Context, staged *tree.Listing, unmoved map[string]*tree.Entry) error {
 	var outcome tree.Listing
 	for _, wanted := range t.wanted.Entries {
-		source := t.present.Find(wanted.Path)
+		source := t.findPresent(wanted.Path)
 		if waiting := staged.Find(wanted.Path); waiting != nil {
 			inWorkFolder := *waiting
 			inWorkFolder.Path = path.Join(stagedFolder, waiting.Path)
@@ -166,7 +164,7 @@ func (t *inPlace) findEdited(staged *tree.Listing) error {
 			continue
 		}
 		// A file that the update has placed differs too, but is older than the marker.
-		have := t.present.Find(wanted.Path)
+		have := t.findPresent(wanted.Path)
 		if !have.ModTime.After(work.ModTime()) {
 			continue
 		}

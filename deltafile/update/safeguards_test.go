@@ -225,8 +225,8 @@ func TestStagedFileThatVanishesStopsTheUpdate(t *testing.T) {
 	prepareSite(t)
 	before := disktest.Snapshot("site")
 	err := apply(t, disktest.Fail(func(step disktest.Step) error {
-		if step.Op == disktest.Close && path.Base(step.Path) == "z" {
-			os.Remove(path.Join("site", update.WorkFolder, "new/edited"))
+		if step.Op == disktest.Close && path.Base(step.Path) == "edited" {
+			os.Remove(step.Path)
 		}
 		return nil
 	}), "site", inPlace)

@@ -35,7 +35,7 @@ func (f *oldFolder) scan(ctx context.Context) error {
 	f.sealed = s.sealed
 	f.mounts = s.mounts
 	f.guards = s.guards
-	f.survivors = f.findSurvivors()
+	f.doomed = f.findDoomed()
 	f.content = nil
 	return nil
 }
@@ -105,19 +105,19 @@ func (f *oldFolder) leavesOutContent(folder string) bool {
 	return !isSigned && !isWanted && slices.Contains(f.wanted.Excludes, tree.PatternForContent(folder))
 }
 
-// mayGetMetadata reports whether an update in place may set a file's mode or time.
+// mayGetMetadata reports whether an update in place may set a file's mode, or is about to set its time.
 func (f *oldFolder) mayGetMetadata(file string, info fs.FileInfo) bool {
-	wanted := f.wanted.Find(file)
+	wanted := f.findWanted(file)
 	if wanted == nil || !f.in.opts.InPlace {
 		return false
 	}
-	return f.in.archive() != nil || wanted.Mode != info.Mode().Perm() || !wanted.ModTime.Equal(info.ModTime())
+	return f.in.archive() != nil || wanted.Mode != info.Mode().Perm() || f.isFinishing && !wanted.ModTime.Equal(info.ModTime())
 }
 
 // speaksOf reports whether the update depends on what a folder holds.
 func (f *oldFolder) speaksOf(folder string) bool {
-	isSigned := f.signed.Find(folder) != nil && !f.ignored[folder]
-	return isSigned || f.wanted.Find(folder) != nil || f.removedFolders[folder]
+	isSigned := f.findSigned(folder) != nil && !f.ignored[folder]
+	return isSigned || f.findWanted(folder) != nil || f.removedFolders[folder]
 }
 
 // foldersAbove returns the paths of some entries, and of all the folders above them.

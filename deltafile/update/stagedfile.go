@@ -18,8 +18,7 @@ func (s *stager) createFile(entry *tree.Entry) (*stagedFile, error) {
 	if err := s.begin(entry); err != nil || !s.isWriting() {
 		return f, err
 	}
-	// It must stay readable, in case a resumed update has to check it.
-	rights, err := s.rightsOf(entry, ownerRead)
+	rights, err := s.rightsOfFile(entry)
 	if err != nil {
 		return f, err
 	}
@@ -30,6 +29,11 @@ func (s *stager) createFile(entry *tree.Entry) (*stagedFile, error) {
 	return f, s.outcome(entry.Path, true, err)
 }
 
+// rightsOfFile keeps a file readable, in case a resumed update has to check it.
+func (s *stager) rightsOfFile(entry *tree.Entry) (disk.Rights, error) {
+	return s.rightsOf(entry, ownerRead)
+}
+
 func (f *stagedFile) finish() error {
 	if !f.stager.isWriting() {
 		f.abandon()
@@ -38,13 +42,15 @@ func (f *stagedFile) finish() error {
 	file := f.file
 	f.file = nil
 	whole, err := file.Finish()
-	if err != nil {
+	return f.stager.noteFile(f.entry, whole, err)
+}
+
+// noteFile takes note of what became of making a file.
+func (s *stager) noteFile(entry *tree.Entry, whole bool, err error) error {
+	if err := s.outcome(entry.Path, whole, err); err != nil {
 		return err
 	}
-	if err := f.stager.outcome(f.entry.Path, whole, nil); err != nil {
-		return err
-	}
-	return f.stager.complete(f.entry, ownerRead)
+	return s.complete(entry, ownerRead)
 }
 
 func (f *stagedFile) abandon() {

@@ -25,6 +25,7 @@ type stager struct {
 	// fixedModes come before that choice.
 	fixedModes map[string]fs.FileMode
 	room       *disk.Room
+	threads    int
 
 	// heritage has the folders made so far, those that only stand for one of base too.
 	heritage map[string]disk.Heritage
@@ -32,12 +33,13 @@ type stager struct {
 	staged map[string]*tree.Entry
 	// moves has, for those of them that are to be renamed, the path that they have now.
 	moves map[string]string
-	// rewritten has the files whose content was nowhere to be found.
+	// rewritten has the files whose content was nowhere to be found in base.
 	rewritten map[string]bool
 	claimed   map[*linkGroup]bool
 	// lateModes are set last, since they would keep rd from filling or checking the entry.
 	lateModes  map[string]fs.FileMode
 	lostRights []string
+	wholeFiles []wholeFile // that wait to be made
 	// guards are those of the old entries, if the new ones are made elsewhere.
 	guards     map[string]disk.Guard
 	lostGuards []string
@@ -56,6 +58,7 @@ func newStager(out *disk.Dir, base, source *oldFolder, room *disk.Room) *stager 
 		chooseMode: source.modeElsewhere,
 		fixedModes: map[string]fs.FileMode{},
 		room:       room,
+		threads:    source.in.opts.Threads,
 		heritage:   map[string]disk.Heritage{".": {}},
 		staged:     map[string]*tree.Entry{},
 		lateModes:  map[string]fs.FileMode{},
@@ -88,7 +91,7 @@ func (s *stager) findAlike(entry *tree.Entry) *tree.Entry {
 	if s.base == nil {
 		return nil
 	}
-	if have := s.base.present.Find(entry.Path); have != nil && have.Like(entry) {
+	if have := s.base.findPresent(entry.Path); have != nil && have.Like(entry) {
 		return have
 	}
 	return nil
@@ -175,7 +178,7 @@ func (s *stager) rightsOf(entry *tree.Entry, lent fs.FileMode) (disk.Rights, err
 	if s.base == nil {
 		return rights, nil
 	}
-	have := s.base.present.Find(entry.Path)
+	have := s.base.findPresent(entry.Path)
 	if have == nil || have.Kind != entry.Kind {
 		return rights, nil
 	}

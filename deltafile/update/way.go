@@ -19,22 +19,30 @@ func (f *oldFolder) isRemovedFirst(signed, wanted *tree.Entry) bool {
 
 // isToBeRemoved is the same for an entry present. One of another kind is not what was signed.
 func (f *oldFolder) isToBeRemoved(have, signed *tree.Entry) bool {
-	return signed != nil && have.Kind == signed.Kind && f.isRemovedFirst(signed, f.wanted.Find(signed.Path))
+	return signed != nil && have.Kind == signed.Kind && f.isRemovedFirst(signed, f.findWanted(signed.Path))
 }
 
-// findSurvivors returns the paths of the entries present that the removals will
-// leave. A folder is left if anything in it is.
-func (f *oldFolder) findSurvivors() map[string]bool {
-	survivors := make(map[string]bool, len(f.present.Entries))
+// findDoomed returns the paths of the entries present that the removals will take. A
+// folder is left if anything in it is.
+func (f *oldFolder) findDoomed() map[string]bool {
+	doomed := map[string]bool{}
 	for have, signed := range tree.Pairs(f.present, f.signed) {
-		if have == nil || f.isToBeRemoved(have, signed) {
-			continue
-		}
-		for entry := have.Path; entry != "." && !survivors[entry]; entry = path.Dir(entry) {
-			survivors[entry] = true
+		switch {
+		case have == nil:
+		case f.isToBeRemoved(have, signed):
+			doomed[have.Path] = true
+		default:
+			for folder := path.Dir(have.Path); doomed[folder]; folder = path.Dir(folder) {
+				delete(doomed, folder)
+			}
 		}
 	}
-	return survivors
+	return doomed
+}
+
+// survives reports whether an entry is present, and the removals will leave it.
+func (f *oldFolder) survives(entry string) bool {
+	return f.findPresent(entry) != nil && !f.doomed[entry]
 }
 
 // checkWay names every entry that keeps an update in place from putting one where it belongs.
@@ -57,19 +65,19 @@ func (f *oldFolder) needsWay(signed, wanted *tree.Entry) bool {
 	if signed == nil {
 		return true
 	}
-	have := f.present.Find(signed.Path)
+	have := f.findPresent(signed.Path)
 	isReportedAsDifferent := have != nil && have.Kind != signed.Kind && !f.ignored[signed.Path] && !f.hasNewContent
 	return signed.Kind != wanted.Kind && !isReportedAsDifferent
 }
 
 // checkWayOf returns an error if an entry that the update adds would destroy another.
 func (f *oldFolder) checkWayOf(added *tree.Entry, aliases *aliasFinder) error {
-	if f.survivors[added.Path] && !f.mergesWithPresent(added) {
+	if f.survives(added.Path) && !f.mergesWithPresent(added) {
 		return f.inTheWay(added.Path)
 	}
 	alias := aliases.find(added.Path)
 	// If the new version has both names, checkNames says so.
-	if f.survivors[alias] && f.wanted.Find(alias) == nil {
+	if f.survives(alias) && f.findWanted(alias) == nil {
 		return f.inTheWay(alias)
 	}
 	return nil
@@ -77,7 +85,7 @@ func (f *oldFolder) checkWayOf(added *tree.Entry, aliases *aliasFinder) error {
 
 // mergesWithPresent reports whether an entry is a folder that is there already.
 func (f *oldFolder) mergesWithPresent(entry *tree.Entry) bool {
-	have := f.present.Find(entry.Path)
+	have := f.findPresent(entry.Path)
 	return entry.Kind == tree.Folder && have != nil && have.Kind == tree.Folder
 }
 
@@ -85,8 +93,8 @@ func (f *oldFolder) mergesWithPresent(entry *tree.Entry) bool {
 func (f *oldFolder) inTheWay(top string) error {
 	var found obstacles
 	for _, have := range atAndBelow(f.present, top) {
-		isTopmost := have.Path == top || f.signed.Find(path.Dir(have.Path)) != nil
-		if isTopmost && f.survivors[have.Path] && f.signed.Find(have.Path) == nil {
+		isTopmost := have.Path == top || f.findSigned(path.Dir(have.Path)) != nil
+		if isTopmost && f.survives(have.Path) && f.findSigned(have.Path) == nil {
 			found.add(f.blame(have.Path, ErrInTheWay))
 		}
 	}
@@ -112,8 +120,8 @@ func atAndBelow(listing *tree.Listing, top string) []tree.Entry {
 func (f *oldFolder) checkNoneSkipped() error {
 	var found obstacles
 	for _, removed := range f.signed.Removed {
-		have := f.present.Find(removed.Path)
-		if have == nil || !have.Like(&removed) || f.wanted.Find(removed.Path) != nil {
+		have := f.findPresent(removed.Path)
+		if have == nil || !have.Like(&removed) || f.findWanted(removed.Path) != nil {
 			continue
 		}
 		// That update would have left a folder with something of the user's in it.

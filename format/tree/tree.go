@@ -6,7 +6,8 @@ import (
 	"cmp"
 	"io/fs"
 	"iter"
-	"slices"
+	"sort"
+	"sync/atomic"
 	"time"
 
 	"lukechampine.com/blake3"
@@ -86,6 +87,10 @@ func Compare(a, b string) int {
 }
 
 func commonPrefix(a, b string) (n int) {
+	const word = 8 // bytes that are compared in one step
+	for n+word <= min(len(a), len(b)) && a[n:n+word] == b[n:n+word] {
+		n += word
+	}
 	for n < len(a) && n < len(b) && a[n] == b[n] {
 		n++
 	}
@@ -93,10 +98,22 @@ func commonPrefix(a, b string) (n int) {
 }
 
 // Find returns the entry with the given path, or nil.
-func (l *Listing) Find(path string) *Entry {
-	i, found := slices.BinarySearchFunc(l.Entries, path, func(e Entry, path string) int {
-		return Compare(e.Path, path)
-	})
+func (l *Listing) Find(path string) *Entry { return l.FindNear(&Cursor{}, path) }
+
+// A Cursor remembers where a path was last looked for. It is safe for concurrent use.
+type Cursor struct{ index atomic.Int64 }
+
+// FindNear is [Listing.Find], and much faster for paths that come in order, or backwards.
+func (l *Listing) FindNear(c *Cursor, path string) *Entry {
+	last := int(c.index.Load())
+	for _, i := range [...]int{last, last + 1, last - 1} {
+		if 0 <= i && i < len(l.Entries) && l.Entries[i].Path == path {
+			c.index.Store(int64(i))
+			return &l.Entries[i]
+		}
+	}
+	i, found := sort.Find(len(l.Entries), func(i int) int { return Compare(path, l.Entries[i].Path) })
+	c.index.Store(int64(i))
 	if !found {
 		return nil
 	}

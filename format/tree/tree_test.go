@@ -32,6 +32,30 @@ func linkEntry(path, target string) Entry { return Entry{Path: path, Kind: Link,
 
 func listingOf(entries ...Entry) *Listing { return &Listing{Entries: entries} }
 
+func TestFindNearFromAnywhere(t *testing.T) {
+	paths := []string{"a long name", "a long name/x", "a long name/y", "a long name-", "a long named", "b"}
+	l := &Listing{}
+	for _, path := range paths {
+		l.Entries = append(l.Entries, fileEntry(path))
+	}
+	absent := []string{"", "a long name/z", "c"}
+	for _, before := range slices.Concat(paths, absent) {
+		var c Cursor
+		for i, path := range paths {
+			l.FindNear(&c, before)
+			if got := l.FindNear(&c, path); got != &l.Entries[i] {
+				t.Errorf("after %q, %q is %v", before, path, got)
+			}
+		}
+		for _, path := range absent {
+			l.FindNear(&c, before)
+			if got := l.FindNear(&c, path); got != nil {
+				t.Errorf("after %q, %q is %v", before, path, got)
+			}
+		}
+	}
+}
+
 func TestValidateAcceptsOddNames(t *testing.T) {
 	l := listingOf(folderEntry("a"), fileEntry("a/\n\xff"), fileEntry("a-b"), fileEntry("a.b"))
 	if err := l.Validate(); err != nil {
