@@ -16,7 +16,7 @@ import (
 // The ballast is never touched, so it takes no memory. While it is kept, the
 // collector does not run again and again as rd sets up buffers that it will keep.
 func prepareHeap() (ballast []byte) {
-	const reserve, ballastSize = 256 << 20, 24 << 20
+	const reserve, ballastSize = 256 << 20, 32 << 20
 	if !memoryIsPlentiful(8 * reserve) {
 		return nil
 	}

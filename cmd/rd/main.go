@@ -20,6 +20,7 @@ import (
 
 func main() {
 	defer runtime.KeepAlive(prepareHeap())
+	allowGarbage(usualGarbage)
 	signals := watchSignals()
 	ctx, cancel := context.WithCancelCause(context.Background())
 	c := newCommand(os.Args[0], os.Stdin, os.Stdout, os.Stderr)

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
-	"runtime/debug"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
@@ -51,7 +49,7 @@ func (c *command) patchOnce(ctx context.Context, old, delta, output string) erro
 	defer plan.Close()
 	c.isFolder = plan.Info().Old.Folder != nil
 	if delta := plan.Info(); delta.Repacked > 0 || !delta.Complete {
-		collectEarly()
+		allowGarbage(scantGarbage)
 	}
 
 	carryOut := plan.Apply
@@ -64,15 +62,6 @@ func (c *command) patchOnce(ctx context.Context, old, delta, output string) erro
 		return err
 	}
 	return c.reportPatch(result)
-}
-
-// collectEarly keeps the heap close to what is in use, for a delta that may need the
-// buffers for packing. Far machines tend to be small.
-func collectEarly() {
-	const percent = 20
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(percent)
-	}
 }
 
 func (c *command) updateOptions(output string) *update.Options {
