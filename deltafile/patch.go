@@ -90,7 +90,8 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 		b.earlier = b.keeper
 	}
 	defer b.keeper.close()
-	stage := pipeline.Start(ctx, d.Threads, 2, b.build, b.write)
+	spareJobs := min(len(b.assemblers), 2) // one to be filled and one to be written, unless memory may be short
+	stage := pipeline.Start(ctx, d.Threads, spareJobs, b.build, b.write)
 	submit := func(next *blueprint) error {
 		job, err := stage.Next()
 		if err != nil {

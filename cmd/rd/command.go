@@ -59,6 +59,7 @@ func (c *command) dispatch(ctx context.Context, args []string) error {
 		return err
 	}
 	c.files.PartDirs = c.partDirs
+	c.threads = fitToHeapLimit(c.threads)
 	if c.threads > 0 {
 		previous := runtime.GOMAXPROCS(min(c.threads, runtime.NumCPU()))
 		defer runtime.GOMAXPROCS(previous)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -40,4 +41,14 @@ func memoryIsPlentiful(need uint64) bool {
 		return false
 	}
 	return uint64(machine.Totalram)*uint64(machine.Unit) >= need
+}
+
+// heapLimit returns what "ulimit -d" leaves for the heap.
+func heapLimit() (size int64, isLimited bool) {
+	const besideHeap = 72 << 20 // mostly tables of Go's own, which are never filled
+	var limit unix.Rlimit
+	if unix.Getrlimit(unix.RLIMIT_DATA, &limit) != nil || limit.Cur > math.MaxInt64 {
+		return 0, false
+	}
+	return max(int64(limit.Cur)-besideHeap, 0), true
 }

@@ -68,3 +68,18 @@ func TestClaimsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 		}
 	}
 }
+
+func TestPatchKeepsToAMemoryCapWithManyThreads(t *testing.T) {
+	if runtime.GOOS != "linux" || underRace() {
+		t.Skip("the cap needs Linux, and no race detector")
+	}
+	disktest.WorkInTemp(t)
+	disktest.WriteFile(t, "old", nil)
+	disktest.WriteFile(t, "new", disktest.Random(1, 64<<20))
+	mustRun(t, "signature old sig", "delta sig new delta")
+	// The pipe holds the writer up, so that every thread gets its buffers.
+	const line = "ulimit -d 131072 && rd patch -j64 old delta - | { sleep 0.3; cmp - new; }"
+	if message, err := exec.Command("sh", "-c", line).CombinedOutput(); err != nil {
+		t.Errorf("%v: %.300s", err, message)
+	}
+}

@@ -70,10 +70,11 @@ func (c *pageCache) recycle(buf []byte) {
 	}
 }
 
-// The first denseCheckpoints pages each get a checkpoint. After that one in
-// sparseInterval does, which keeps them under 1% of what has been unpacked.
+// The first checkpoints are close together. Later ones are far enough apart to
+// stay under 1% of what has been unpacked.
 const (
-	denseCheckpoints = 256
+	denseCheckpoints = 128
+	denseInterval    = 2 // in pages
 	sparseInterval   = 64
 )
 
@@ -87,7 +88,11 @@ type checkpoints struct {
 func (c *checkpoints) offer(p *page) {
 	list := c.byStream[p.key.stream]
 	isNew := len(list) == 0 || list[len(list)-1].key.number < p.key.number
-	isDue := c.count < denseCheckpoints || (p.key.number+1)%sparseInterval == 0
+	interval := int64(sparseInterval)
+	if c.count < denseCheckpoints {
+		interval = denseInterval
+	}
+	isDue := (p.key.number+1)%interval == 0
 	if p.inflater == nil || !isNew || !isDue {
 		return
 	}
