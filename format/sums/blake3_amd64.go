@@ -2,13 +2,22 @@
 
 package sums
 
-import "lukechampine.com/blake3/guts"
+import (
+	"github.com/klauspost/cpuid/v2"
+	"lukechampine.com/blake3/guts"
+)
 
-// hashBranches is [hashBranchesGeneric], whose library leaves AVX2 idle for much of the time.
+const zen3Family = 0x19
+
+// hasWideCore reports whether the library's BLAKE3 leaves AVX2 idle for much of the time. The
+// kernel here fills that time, at the cost of more loads and stores, by which a narrower core loses.
+var hasWideCore = cpuid.CPU.IsVendor(cpuid.AMD) && cpuid.CPU.Family >= zen3Family
+
+// hashBranches is a faster [hashBranchesGeneric].
 func hashBranches(dst *branches, s stretch) {
 	const batchSize = branchCount * guts.ChunkSize
 	switch {
-	case kernels != &avx2Kernels:
+	case kernels != &avx2Kernels || !hasWideCore:
 		hashBranchesGeneric(dst, s)
 	case len(s.data) > batchSize:
 		var children [2]branches
