@@ -14,11 +14,26 @@ import (
 
 // pretendScript wants the command that patches.
 const pretendScript = `#!/bin/sh
-case $1 in
-signature) printf %%20000s >$3 ;;
-delta) printf %%50000s >$4 ;;
-patch) %s ;;
+case "$1 $2" in
+--version*) echo rd 9.9 ;;
+signature*) printf %%20000s >$3 ;;
+"delta --exact") printf %%1400s >$5 ;;
+delta*) printf %%50000s >$4 ;;
+patch*) %s ;;
 esac
+`
+
+const stalePage = `Above
+<!-- rdbench machine -->
+<!-- end -->
+<!-- rdbench exact -->
+stale
+<!-- end -->
+Between
+<!-- rdbench -->
+stale
+<!-- end -->
+Below
 `
 
 // pretendRD returns a bench whose rd writes files of known sizes, and patches by the given command.
@@ -28,7 +43,7 @@ func pretendRD(t *testing.T, patching string) *bench {
 		"rd":      fmt.Sprintf(pretendScript, patching),
 		"a<b.old": "old",
 		"a<b.new": "new",
-		"page.md": "Above\n<!-- rdbench -->\nstale\n<!-- end -->\nBelow\n",
+		"page.md": stalePage,
 	}
 	for name, content := range files {
 		if err := os.WriteFile(name, []byte(content), 0o777); err != nil {
@@ -39,7 +54,7 @@ func pretendRD(t *testing.T, patching string) *bench {
 		rd:       "./rd",
 		scratch:  t.TempDir(),
 		runs:     1,
-		only:     regexp.MustCompile("^rd$"),
+		only:     regexp.MustCompile("^rd( --exact)?$"),
 		progress: io.Discard,
 	}
 }
@@ -59,9 +74,15 @@ func TestReport(t *testing.T) {
 	}
 
 	page := readFile(t, "page.md")
-	wantPage := regexp.MustCompile(`(?s)^Above\n.*\| a<b \| rd \|.* 0\.02 \| 0\.05 \| 0\.07 \|\n<!-- end -->\nBelow\n$`)
-	if !wantPage.MatchString(page) || strings.Contains(page, "stale") {
-		t.Errorf("the page is:\n%s", page)
+	for _, want := range []string{
+		`^Above\n<!-- rdbench machine -->\n +\d+ cores of .*\n +rd 9\.9\n<!-- end -->\n`,
+		`\n\| a<b \| 0\.0014 in [0-9.]+ s \| - .*\n<!-- end -->\nBetween\n`,
+		`\n\| a<b \| rd \|.* 0\.02 \| 0\.05 \| 0\.07 \|\n`,
+		`\n\|  \| rd --exact \| - .* 0\.0014 \|\n<!-- end -->\nBelow\n$`,
+	} {
+		if !regexp.MustCompile(want).MatchString(page) || strings.Contains(page, "stale") {
+			t.Errorf("the page is stale, or does not match %s:\n%s", want, page)
+		}
 	}
 
 	var svg struct {
@@ -79,5 +100,24 @@ func TestWrongOutputIsNoticed(t *testing.T) {
 	_, err := pretendRD(t, "cp $2 $4").run(".")
 	if err == nil || !strings.Contains(err.Error(), "output is wrong") {
 		t.Error(err)
+	}
+}
+
+func TestPageWithoutMarkersIsRefused(t *testing.T) {
+	err := pretendRD(t, "printf new >$4").report(io.Discard, ".", "a<b.old")
+	if err == nil || !strings.Contains(err.Error(), "has no lines") {
+		t.Error(err)
+	}
+}
+
+func TestLinkedPairIsFollowed(t *testing.T) {
+	b := pretendRD(t, "test ! -L $2 && printf new >$4")
+	for _, side := range []string{".old", ".new"} {
+		if err := os.Symlink("a<b"+side, "linked"+side); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if results, err := b.run("."); err != nil || len(results) != 4 {
+		t.Errorf("%d results, want two for each pair: %v", len(results), err)
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"html"
-	"slices"
 	"strings"
 )
 
@@ -67,9 +66,7 @@ func (c column) largest(results []result, pair string) float64 {
 
 // chart draws bytes and time side by side for rd and its peers. Each pair has its own scale.
 func chart(results []result) string {
-	results = slices.DeleteFunc(slices.Clone(results), func(r result) bool {
-		return !slices.Contains(chartedTools, r.tool)
-	})
+	results = resultsOf(results, chartedTools)
 	d := drawing{y: titleY}
 	for i, c := range columns {
 		d.text(columnX(i), "bold", c.title+" (less is better)")

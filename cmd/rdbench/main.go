@@ -23,7 +23,7 @@ func main() {
 	flag.StringVar(&b.scratch, "scratch", defaultScratch(), "the `folder` for outputs")
 	flag.IntVar(&b.runs, "runs", 5, "take the best of this many runs; a slow step gets fewer")
 	tools := flag.String("tools", "", "run only the tools whose names match this `regexp`")
-	page := flag.String("page", "", "replace the table in this Markdown `file`, and write benchmarks.svg beside it")
+	page := flag.String("page", "", "replace the tables in this Markdown `file`, and write benchmarks.svg beside it")
 	flag.Usage = usage
 	flag.Parse()
 	if flag.NArg() != 1 || b.runs < 1 {

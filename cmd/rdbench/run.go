@@ -1,14 +1,15 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"time"
 )
 
 // A bench is the settings of one benchmark.
@@ -21,24 +22,13 @@ type bench struct {
 	progress io.Writer
 }
 
-// A result is one tool's trip on one pair.
-type result struct {
-	pair, tool, variant string
-	time                [steps]time.Duration // the best of the runs
-	peak                [steps]int64         // bytes resident, the worst of the runs
-	carried             [2]int64             // signature and delta
-}
-
-func (r result) totalCarried() int64 { return r.carried[signature] + r.carried[delta] }
-
-func (r result) totalTime() time.Duration { return r.time[signature] + r.time[delta] + r.time[patch] }
-
 // A pair is two versions of a file or folder.
 type pair struct {
 	name     string
 	oldPath  string
 	newPath  string
 	isFolder bool
+	want     content // of the new version
 }
 
 // run measures every tool on every pair in folder.
@@ -85,22 +75,45 @@ func findPairs(folder string) ([]pair, error) {
 		if !isOld {
 			continue
 		}
-		newPath := filepath.Join(folder, name+".new")
-		info, err := os.Stat(newPath)
-		if err != nil {
+		p, err := openPair(folder, name)
+		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		}
-		pairs = append(pairs, pair{
-			name:     name,
-			oldPath:  filepath.Join(folder, entry.Name()),
-			newPath:  newPath,
-			isFolder: info.IsDir(),
-		})
+		if err != nil {
+			return nil, err
+		}
+		pairs = append(pairs, p)
 	}
 	return pairs, nil
 }
 
+// openPair follows links, which some tools would copy as they are.
+func openPair(folder, name string) (pair, error) {
+	oldPath, err := filepath.EvalSymlinks(filepath.Join(folder, name+".old"))
+	if err != nil {
+		return pair{}, err
+	}
+	newPath, err := filepath.EvalSymlinks(filepath.Join(folder, name+".new"))
+	if err != nil {
+		return pair{}, err
+	}
+	info, err := os.Stat(newPath)
+	if err != nil {
+		return pair{}, err
+	}
+	return pair{name: name, oldPath: oldPath, newPath: newPath, isFolder: info.IsDir()}, nil
+}
+
 func (b *bench) runPair(p pair, scratch string) ([]result, error) {
+	if _, err := readContent(p.oldPath); err != nil { // warms the cache
+		return nil, err
+	}
+	want, err := readContent(p.newPath)
+	if err != nil {
+		return nil, err
+	}
+	p.want = want
+
 	var results []result
 	for _, t := range b.tools() {
 		if !b.only.MatchString(t.name) || !t.isInstalled() || !t.takes(p) {

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os/exec"
-	"strings"
 )
 
 // The steps of a round trip.
@@ -17,9 +16,9 @@ const (
 // A tool is one way to make the trip. A step is a command in which OLD, NEW, SIG,
 // DELTA and OUT stand for files; one with a pipe or a redirection is run by sh.
 type tool struct {
-	name    string
-	needs   []string // programs; RD stands for the first
-	folders bool     // it takes them as well as files
+	name  string
+	needs []string // programs; RD stands for the first
+	takes func(pair) bool
 	// variants are tried in turn, and the one that carries least is measured.
 	variants []variant
 	// updatesCopy says that patch works on a copy of OLD, made at OUT beforehand.
@@ -41,48 +40,91 @@ func (t tool) isInstalled() bool {
 	return true
 }
 
-func (t tool) takes(p pair) bool { return t.folders || !p.isFolder }
+func anyPair(pair) bool    { return true }
+func isFile(p pair) bool   { return !p.isFolder }
+func isFolder(p pair) bool { return p.isFolder }
+
+// isSmallFile spares the slowest tools the pairs that would take them an hour.
+func isSmallFile(p pair) bool { return isFile(p) && p.want.size <= 64<<20 }
 
 func (b *bench) tools() []tool {
 	return []tool{
-		rdTool("rd", b.rd, "", ""),
-		rdTool("rd --compress best", b.rd, "", "--compress best"),
-		rdTool("rd --format rdiff", b.rd, "--format rdiff", ""),
-		rdTool("rd portable", b.portable, "", ""),
+		rdTool("rd", b.rd, ""),
+		rdTool("rd -j1", b.rd, "-j1"),
+		rdTool("rd portable", b.portable, ""),
+		b.bestTool(),
+		b.rdiffFormatTool(),
+		b.inPlaceTool(),
 		rdiffTool(),
 		tunedRdiffTool(),
 		// Without -I, rsync would skip what has the same size and time.
 		rsyncTool("rsync batch", "-aI"),
 		rsyncTool("rsync -z batch", "-azI"),
+
+		b.exactTool("--exact"),
+		b.exactTool("--exact --compress best"),
 		xdeltaTool(),
+		bsdiffTool(),
+		zstdTool("zstd", isFile),
+		zstdTool("zstd -19", isSmallFile),
+		newTool("cp -a", "cp", isFolder, [steps]string{patch: "cp -a NEW OUT"}),
 	}
 }
 
-func rdTool(name, program, signatureFlags, deltaFlags string) tool {
-	commands := [steps]string{
-		signature: "RD signature " + signatureFlags + " OLD SIG",
-		delta:     "RD delta " + deltaFlags + " SIG NEW DELTA",
-		patch:     "RD patch OLD DELTA OUT",
+// newTool returns a tool with one program and one variant.
+func newTool(name, program string, takes func(pair) bool, commands [steps]string) tool {
+	return tool{name: name, needs: []string{program}, takes: takes, variants: []variant{{commands: commands}}}
+}
+
+func rdCommands(flags string) [steps]string {
+	return [steps]string{
+		signature: "RD signature " + flags + " OLD SIG",
+		delta:     "RD delta " + flags + " SIG NEW DELTA",
+		patch:     "RD patch " + flags + " OLD DELTA OUT",
 	}
-	return tool{
-		name:     name,
-		needs:    []string{program},
-		folders:  signatureFlags == "", // rdiff's format has none
-		variants: []variant{{commands: commands}},
-	}
+}
+
+func rdTool(name, program, flags string) tool {
+	return newTool(name, program, anyPair, rdCommands(flags))
+}
+
+func (b *bench) bestTool() tool {
+	commands := rdCommands("")
+	commands[delta] = "RD delta --compress best SIG NEW DELTA"
+	return newTool("rd --compress best", b.rd, anyPair, commands)
+}
+
+func (b *bench) rdiffFormatTool() tool {
+	commands := rdCommands("")
+	commands[signature] = "RD signature --format rdiff OLD SIG"
+	return newTool("rd --format rdiff", b.rd, isFile, commands)
+}
+
+func (b *bench) inPlaceTool() tool {
+	commands := rdCommands("")
+	commands[patch] = "RD patch --in-place OUT DELTA"
+	t := newTool("rd --in-place", b.rd, isFolder, commands)
+	t.updatesCopy = true
+	return t
+}
+
+func (b *bench) exactTool(flags string) tool {
+	return newTool("rd "+flags, b.rd, anyPair, [steps]string{
+		delta: "RD delta " + flags + " OLD NEW DELTA",
+		patch: "RD patch OLD DELTA OUT",
+	})
 }
 
 func rdiffTool() tool {
-	commands := [steps]string{
+	return newTool("rdiff", "rdiff", isFile, [steps]string{
 		signature: "rdiff signature OLD SIG",
 		delta:     "rdiff delta SIG NEW DELTA",
 		patch:     "rdiff patch OLD DELTA OUT",
-	}
-	return tool{name: "rdiff", needs: []string{"rdiff"}, variants: []variant{{commands: commands}}}
+	})
 }
 
 func tunedRdiffTool() tool {
-	t := tool{name: "rdiff tuned", needs: []string{"rdiff", "zstd"}}
+	t := tool{name: "rdiff tuned", needs: []string{"rdiff", "zstd"}, takes: isFile}
 	for _, blockSize := range []int{512, 1024, 2048, 4096} {
 		commands := [steps]string{
 			signature: fmt.Sprintf("rdiff signature -b %d -S -1 -H md4 OLD | zstd -3 > SIG", blockSize),
@@ -95,52 +137,34 @@ func tunedRdiffTool() tool {
 }
 
 func rsyncTool(name, flags string) tool {
-	commands := [steps]string{
+	t := newTool(name, "rsync", anyPair, [steps]string{
 		delta: "rsync " + flags + " --delete --no-whole-file --stats --only-write-batch=DELTA NEW/ OLD/",
 		patch: "rsync " + flags + " --delete --read-batch=DELTA OUT/",
-	}
-	return tool{
-		name:        name,
-		needs:       []string{"rsync"},
-		folders:     true,
-		variants:    []variant{{commands: commands}},
-		updatesCopy: true,
-	}
+	})
+	t.updatesCopy = true
+	return t
 }
 
+// Without -D, xdelta3 would unpack a gzip file and give back other bytes.
 func xdeltaTool() tool {
-	commands := [steps]string{
-		delta: "xdelta3 -e -s OLD NEW DELTA",
-		patch: "xdelta3 -d -s OLD DELTA OUT",
-	}
-	return tool{name: "xdelta3 (sees both)", needs: []string{"xdelta3"}, variants: []variant{{commands: commands}}}
+	return newTool("xdelta3", "xdelta3", isFile, [steps]string{
+		delta: "xdelta3 -e -D -s OLD NEW DELTA",
+		patch: "xdelta3 -d -D -s OLD DELTA OUT",
+	})
 }
 
-// argv fills in a command. A slash after a name stays only if that is a folder.
-func argv(command string, names map[string]string, folders bool) []string {
-	viaShell := strings.ContainsAny(command, "|>")
-	words := strings.Fields(command)
-	for i, word := range words {
-		valueStart := strings.IndexByte(word, '=') + 1 // 0 unless it is --option=NAME
-		placeholder, hasSlash := strings.CutSuffix(word[valueStart:], "/")
-		name, ok := names[placeholder]
-		if !ok {
-			continue
-		}
-		if hasSlash && folders {
-			name += "/"
-		}
-		if viaShell {
-			name = shellQuote(name)
-		}
-		words[i] = word[:valueStart] + name
-	}
-	if viaShell {
-		return []string{"sh", "-c", strings.Join(words, " ")}
-	}
-	return words
+func bsdiffTool() tool {
+	t := newTool("bsdiff", "bsdiff", isSmallFile, [steps]string{
+		delta: "bsdiff OLD NEW DELTA",
+		patch: "bspatch OLD OUT DELTA",
+	})
+	t.needs = append(t.needs, "bspatch")
+	return t
 }
 
-func shellQuote(s string) string {
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+func zstdTool(command string, takes func(pair) bool) tool {
+	return newTool(command, "zstd", takes, [steps]string{
+		delta: command + " -T0 --patch-from=OLD NEW -o DELTA",
+		patch: "zstd -d --long=31 --patch-from=OLD DELTA -o OUT",
+	})
 }

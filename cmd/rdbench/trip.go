@@ -37,22 +37,15 @@ func (t trip) measure(runs int) (result, error) {
 	if err != nil {
 		return result{}, err
 	}
-	if _, err := digest(t.pair.oldPath); err != nil { // warms the cache
-		return result{}, err
-	}
-	want, err := digest(t.pair.newPath)
-	if err != nil {
-		return result{}, err
-	}
 	r, err := t.runSteps(v, patch, runs)
 	if err != nil {
 		return result{}, err
 	}
-	got, err := digest(t.outputs[patch])
+	got, err := readContent(t.outputs[patch])
 	if err != nil {
 		return result{}, err
 	}
-	if got != want {
+	if got != t.pair.want {
 		return result{}, errors.New("the output is wrong")
 	}
 	return r, os.RemoveAll(t.outputs[patch])
