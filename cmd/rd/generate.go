@@ -52,8 +52,8 @@ type flagDoc struct {
 
 var placeholderSyntax = regexp.MustCompile("`([^`]*)`")
 
-func describeFlags(verb *cli.Command) (docs []flagDoc) {
-	for _, flag := range verb.Flags {
+func describeFlags(flags []cli.Flag) (docs []flagDoc) {
+	for _, flag := range flags {
 		docs = append(docs, describeFlag(flag.Names(), flag.(cli.DocGenerationFlag).GetUsage()))
 	}
 	return docs

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+)
+
+const overview = `Carry only what changed to a machine that cannot be reached:
+
+   rd signature old sig     # on the machine that has the old version
+   rd delta sig new delta   # on the machine that has the new one
+   rd patch old delta new   # back on the first
+
+With both versions at hand, "rd delta --exact old new delta" needs no signature.
+
+OLD and NEW are files, block devices or folders. A missing file name or "-" is
+standard input or output. Options may stand anywhere; "--" ends them.`
+
+const signatureHelp = `Describe the old version, so that a delta can be made where the new one is.
+
+Examples:
+   rd signature app-1.0.tar app.sig
+   rd signature --exclude '*.log' /srv/site site.sig
+   rd signature --format rdiff old.img old.sig`
+
+const deltaHelp = `Work out what NEW adds to the version that SIG describes.
+
+If the old version is here too, name it in place of SIG and add --exact. The
+delta is then several times smaller, and no signature has to travel.
+
+Examples:
+   rd delta app.sig app-1.1.tar app.delta
+   rd delta --exact app-1.0.tar app-1.1.tar app.delta
+   rd delta --split fat32 --parity 5% site.sig site/ /media/stick/site.delta
+   rd delta --compress best --next-signature v3.sig v2.sig v3.img v3.delta
+
+The options -b, -S, -H, -R and --opaque are for --next-signature. With --exact,
+--opaque applies to the delta too.`
+
+const patchHelp = `Make the new version from OLD and DELTA. It gets its name only once it is
+verified and on the disk. With --in-place or --overwrite, name any number of
+deltas, in any order.
+
+Examples:
+   rd patch app-1.0.tar app.delta app-1.1.tar
+   rd patch --check /srv/site /media/stick/site.delta
+   rd patch --in-place /srv/site /media/stick/site.delta
+   rd patch --overwrite --journal /var/tmp /dev/sdb2 /media/stick/image.delta`
+
+const infoHelp = `Say what each signature, delta or part is, and check all of it for damage. With
+-v, list what changes in a folder.
+
+Examples:
+   rd info /media/stick/site.delta
+   rd info --json app.sig`
+
+var synopses = map[string]string{
+	"signature": "rd signature [options] [OLD [SIG]]",
+	"delta":     "rd delta [options] SIG [NEW [DELTA]]",
+	"patch":     "rd patch [options] OLD [DELTA [NEW]]",
+	"info":      "rd info [options] FILE...",
+}
+
+func appHelp(app *cli.App) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s: %s\n\n%s\n\nUsage:\n", app.Name, app.Usage, app.Description)
+	for _, verb := range app.Commands {
+		fmt.Fprintf(&b, "   %s\n", verb.UsageText)
+	}
+	fmt.Fprintf(&b, "\nOptions of every command:\n%s", listFlags(app.Flags))
+	b.WriteString("\nRun \"rd COMMAND --help\" for its options and examples.\n")
+	return b.String()
+}
+
+func verbHelp(verb *cli.Command) string {
+	return fmt.Sprintf("Usage: %s\n\n%s\n\nOptions:\n%s", verb.UsageText, verb.Description, listFlags(verb.Flags))
+}
+
+// listFlags lays flags out for a terminal of 80 columns, which cli's own list overruns.
+func listFlags(flags []cli.Flag) string {
+	const (
+		nameWidth  = 29
+		usageWidth = 80 - nameWidth - 1
+	)
+	var b strings.Builder
+	for _, doc := range describeFlags(flags) {
+		name := "       --" + doc.Long
+		if doc.Short != "" {
+			name = "   -" + doc.Short + ", --" + doc.Long
+		}
+		name = strings.TrimRight(name+" "+doc.Placeholder, " ")
+		if len(name) >= nameWidth {
+			fmt.Fprintln(&b, name)
+			name = ""
+		}
+		for _, line := range wrap(doc.Usage, usageWidth) {
+			fmt.Fprintf(&b, "%-*s %s\n", nameWidth, name, line)
+			name = ""
+		}
+	}
+	return b.String()
+}
+
+// wrap breaks text at spaces into lines of at most width bytes.
+func wrap(text string, width int) (lines []string) {
+	for word := range strings.FieldsSeq(text) {
+		last := len(lines) - 1
+		if last >= 0 && len(lines[last])+1+len(word) <= width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
