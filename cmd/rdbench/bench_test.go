@@ -69,7 +69,7 @@ func readFile(t *testing.T, name string) string {
 
 func TestReport(t *testing.T) {
 	b := pretendRD(t, "printf new >$4")
-	if err := b.report(io.Discard, ".", "page.md"); err != nil {
+	if err := b.report(t.Context(), io.Discard, ".", "page.md"); err != nil {
 		t.Fatal(err)
 	}
 
@@ -77,7 +77,7 @@ func TestReport(t *testing.T) {
 	for _, want := range []string{
 		`^Above\n<!-- rdbench machine -->\n +\d+ cores of .*\n +rd 9\.9\n<!-- end -->\n`,
 		`\n\| a<b \| 0\.0014 in [0-9.]+ s \| - .*\n<!-- end -->\nBetween\n`,
-		`\n\| a<b \| rd \|.* 0\.02 \| 0\.05 \| 0\.07 \|\n`,
+		`\n\| a<b \| rd \|.* 0\.020 \| 0\.050 \| 0\.070 \|\n`,
 		`\n\|  \| rd --exact \| - .* 0\.0014 \|\n<!-- end -->\nBelow\n$`,
 	} {
 		if !regexp.MustCompile(want).MatchString(page) || strings.Contains(page, "stale") {
@@ -97,16 +97,22 @@ func TestReport(t *testing.T) {
 }
 
 func TestWrongOutputIsNoticed(t *testing.T) {
-	_, err := pretendRD(t, "cp $2 $4").run(".")
+	_, err := pretendRD(t, "cp $2 $4").run(t.Context(), ".")
 	if err == nil || !strings.Contains(err.Error(), "output is wrong") {
 		t.Error(err)
 	}
 }
 
 func TestPageWithoutMarkersIsRefused(t *testing.T) {
-	err := pretendRD(t, "printf new >$4").report(io.Discard, ".", "a<b.old")
-	if err == nil || !strings.Contains(err.Error(), "has no lines") {
-		t.Error(err)
+	b := pretendRD(t, "printf new >$4")
+	for _, page := range []string{"no marker\n", strings.Replace(stalePage, endMarker, "", 1)} {
+		if err := os.WriteFile("page.md", []byte(page), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		err := b.report(t.Context(), io.Discard, ".", "page.md")
+		if err == nil || readFile(t, "page.md") != page {
+			t.Errorf("the page %q was changed, or not refused: %v", page, err)
+		}
 	}
 }
 
@@ -117,7 +123,7 @@ func TestLinkedPairIsFollowed(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if results, err := b.run("."); err != nil || len(results) != 4 {
+	if results, err := b.run(t.Context(), "."); err != nil || len(results) != 4 {
 		t.Errorf("%d results, want two for each pair: %v", len(results), err)
 	}
 }

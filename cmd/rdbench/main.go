@@ -7,10 +7,12 @@
 package main
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"log"
 	"os"
+	"os/signal"
 	"regexp"
 )
 
@@ -35,7 +37,9 @@ func main() {
 		log.Fatal(err)
 	}
 	b.only = only
-	if err := b.report(os.Stdout, flag.Arg(0), *page); err != nil {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt) // so that the outputs are removed
+	defer stop()
+	if err := b.report(ctx, os.Stdout, flag.Arg(0), *page); err != nil {
 		log.Fatal(err)
 	}
 }

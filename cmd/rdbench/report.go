@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -14,8 +15,8 @@ import (
 
 // report measures the pairs in a folder and prints all results. If page is not
 // empty, it also updates that Markdown file and the chart beside it.
-func (b *bench) report(w io.Writer, folder, page string) error {
-	results, err := b.run(folder)
+func (b *bench) report(ctx context.Context, w io.Writer, folder, page string) error {
+	results, err := b.run(ctx, folder)
 	if err != nil {
 		return err
 	}
@@ -73,11 +74,16 @@ func updatePage(page string, sections []section) error {
 	text := string(content)
 	hasAny := false
 	for _, s := range sections {
-		before, rest, _ := strings.Cut(text, s.marker)
-		if _, after, found := strings.Cut(rest, endMarker); found {
-			text = before + s.marker + s.text + endMarker + after
-			hasAny = true
+		before, rest, found := strings.Cut(text, s.marker)
+		if !found {
+			continue
 		}
+		stale, after, found := strings.Cut(rest, endMarker)
+		if !found || strings.Contains(stale, "<!--") {
+			return fmt.Errorf("%s has no line %q after %q", page, endMarker, s.marker)
+		}
+		text = before + s.marker + s.text + endMarker + after
+		hasAny = true
 	}
 	if !hasAny {
 		return fmt.Errorf("%s has no lines such as %q and %q to put results between", page, sections[0].marker, endMarker)

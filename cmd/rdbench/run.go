@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +33,7 @@ type pair struct {
 }
 
 // run measures every tool on every pair in folder.
-func (b *bench) run(folder string) ([]result, error) {
+func (b *bench) run(ctx context.Context, folder string) ([]result, error) {
 	folder, err := filepath.Abs(folder)
 	if err != nil {
 		return nil, err
@@ -52,7 +53,7 @@ func (b *bench) run(folder string) ([]result, error) {
 
 	var results []result
 	for _, p := range pairs {
-		measured, err := b.runPair(p, scratch)
+		measured, err := b.runPair(ctx, p, scratch)
 		if err != nil {
 			return nil, err
 		}
@@ -104,7 +105,7 @@ func openPair(folder, name string) (pair, error) {
 	return pair{name: name, oldPath: oldPath, newPath: newPath, isFolder: info.IsDir()}, nil
 }
 
-func (b *bench) runPair(p pair, scratch string) ([]result, error) {
+func (b *bench) runPair(ctx context.Context, p pair, scratch string) ([]result, error) {
 	if _, err := readContent(p.oldPath); err != nil { // warms the cache
 		return nil, err
 	}
@@ -116,11 +117,15 @@ func (b *bench) runPair(p pair, scratch string) ([]result, error) {
 
 	var results []result
 	for _, t := range b.tools() {
-		if !b.only.MatchString(t.name) || !t.isInstalled() || !t.takes(p) {
+		if !b.only.MatchString(t.name) || !t.takes(p) {
+			continue
+		}
+		if !t.isInstalled() {
+			fmt.Fprintf(b.progress, "%s: %s is not installed\n", p.name, t.name)
 			continue
 		}
 		fmt.Fprintf(b.progress, "%s: %s\n", p.name, t.name)
-		r, err := newTrip(t, p, scratch).measure(b.runs)
+		r, err := newTrip(t, p, scratch).measure(ctx, b.runs)
 		if err != nil {
 			return nil, fmt.Errorf("%s on %s: %w", t.name, p.name, err)
 		}

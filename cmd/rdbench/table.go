@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -92,7 +93,8 @@ func writeRow(b *strings.Builder, cells []string) {
 func formatMB(size int64) string {
 	mb := megabytes(size)
 	if size > 0 && mb < 0.1 {
-		return fmt.Sprintf("%.2g", mb)
+		leadingZeros := int(-math.Log10(mb))
+		return fmt.Sprintf("%.*f", leadingZeros+2, mb)
 	}
 	return fmt.Sprintf("%.2f", mb)
 }

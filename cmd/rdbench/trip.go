@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -32,12 +33,12 @@ func newTrip(t tool, p pair, scratch string) trip {
 }
 
 // measure makes the whole trip with the tool's best variant, and checks the output.
-func (t trip) measure(runs int) (result, error) {
-	v, err := t.bestVariant()
+func (t trip) measure(ctx context.Context, runs int) (result, error) {
+	v, err := t.bestVariant(ctx)
 	if err != nil {
 		return result{}, err
 	}
-	r, err := t.runSteps(v, patch, runs)
+	r, err := t.runSteps(ctx, v, patch, runs)
 	if err != nil {
 		return result{}, err
 	}
@@ -52,14 +53,14 @@ func (t trip) measure(runs int) (result, error) {
 }
 
 // bestVariant returns the variant that carries the fewest bytes.
-func (t trip) bestVariant() (variant, error) {
+func (t trip) bestVariant(ctx context.Context) (variant, error) {
 	if len(t.tool.variants) == 1 {
 		return t.tool.variants[0], nil
 	}
 	var best variant
 	var fewest int64
 	for i, v := range t.tool.variants {
-		r, err := t.runSteps(v, delta, 1)
+		r, err := t.runSteps(ctx, v, delta, 1)
 		if err != nil {
 			return variant{}, err
 		}
@@ -72,13 +73,13 @@ func (t trip) bestVariant() (variant, error) {
 }
 
 // runSteps measures the steps up to lastStep.
-func (t trip) runSteps(v variant, lastStep, runs int) (result, error) {
+func (t trip) runSteps(ctx context.Context, v variant, lastStep, runs int) (result, error) {
 	r := result{pair: t.pair.name, tool: t.tool.name, variant: v.label}
 	for step, command := range v.commands[:lastStep+1] {
 		if command == "" {
 			continue
 		}
-		if err := t.repeatStep(&r, step, command, runs); err != nil {
+		if err := t.repeatStep(ctx, &r, step, command, runs); err != nil {
 			return result{}, err
 		}
 	}
@@ -86,14 +87,14 @@ func (t trip) runSteps(v variant, lastStep, runs int) (result, error) {
 }
 
 // repeatStep runs one step several times, and notes the outcome in r.
-func (t trip) repeatStep(r *result, step int, command string, runs int) error {
+func (t trip) repeatStep(ctx context.Context, r *result, step int, command string, runs int) error {
 	const enough = 6 * time.Second // noise matters little by then
 	var spent time.Duration
 	for run := 0; run < runs && spent < enough; run++ {
 		if err := t.resetOutput(step); err != nil {
 			return err
 		}
-		s, err := t.execute(command)
+		s, err := t.execute(ctx, command)
 		if err != nil {
 			return err
 		}
@@ -125,7 +126,7 @@ type sample struct {
 	printed []byte
 }
 
-func (t trip) execute(command string) (sample, error) {
+func (t trip) execute(ctx context.Context, command string) (sample, error) {
 	names := map[string]string{
 		"RD":    t.tool.needs[0],
 		"OLD":   t.pair.oldPath,
@@ -135,7 +136,7 @@ func (t trip) execute(command string) (sample, error) {
 		"OUT":   t.outputs[patch],
 	}
 	args := argv(command, names, t.pair.isFolder)
-	cmd := exec.Command(args[0], args[1:]...)
+	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
 	start := time.Now()
 	printed, err := cmd.CombinedOutput()
 	took := time.Since(start)
