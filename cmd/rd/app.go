@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -46,7 +47,7 @@ func newVerb(name, usage, help string, run func(context.Context, []string) error
 	return &cli.Command{
 		Name:        name,
 		Usage:       usage,
-		UsageText:   synopses[name],
+		UsageText:   strings.Join(synopses[name], "\n"),
 		Description: help,
 		Flags:       flags,
 		HideHelp:    true, // or a file named help would be a command

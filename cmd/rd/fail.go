@@ -100,7 +100,7 @@ func (c *command) usageHint() string {
 	if c.verb == "" {
 		return `Usage: rd signature|delta|patch|info [options] FILE...; see "rd --help".`
 	}
-	return fmt.Sprintf(`Usage: %s; see "rd %s --help".`, synopses[c.verb], c.verb)
+	return fmt.Sprintf(`Usage: %s; see "rd %s --help".`, synopses[c.verb][0], c.verb)
 }
 
 // alreadyReported is the exit code of a failure that has been printed.

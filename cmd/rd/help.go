@@ -56,18 +56,21 @@ Examples:
    rd info /media/stick/site.delta
    rd info --json app.sig`
 
-var synopses = map[string]string{
-	"signature": "rd signature [options] [OLD [SIG]]",
-	"delta":     "rd delta [options] SIG [NEW [DELTA]]",
-	"patch":     "rd patch [options] OLD [DELTA [NEW]]",
-	"info":      "rd info [options] FILE...",
+// synopses has the forms of each verb, the usual one first.
+var synopses = map[string][]string{
+	"signature": {"rd signature [options] [OLD [SIG]]"},
+	"delta":     {"rd delta [options] SIG [NEW [DELTA]]", "rd delta [options] --exact OLD [NEW [DELTA]]"},
+	"patch":     {"rd patch [options] OLD [DELTA [NEW]]", "rd patch [options] --in-place|--overwrite OLD DELTA..."},
+	"info":      {"rd info [options] FILE..."},
 }
 
 func appHelp(app *cli.App) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s: %s\n\n%s\n\nUsage:\n", app.Name, app.Usage, app.Description)
 	for _, verb := range app.Commands {
-		fmt.Fprintf(&b, "   %s\n", verb.UsageText)
+		for _, form := range synopses[verb.Name] {
+			fmt.Fprintf(&b, "   %s\n", form)
+		}
 	}
 	fmt.Fprintf(&b, "\nOptions of every command:\n%s", listFlags(app.Flags))
 	b.WriteString("\nRun \"rd COMMAND --help\" for its options and examples.\n")
@@ -75,7 +78,8 @@ func appHelp(app *cli.App) string {
 }
 
 func verbHelp(verb *cli.Command) string {
-	return fmt.Sprintf("Usage: %s\n\n%s\n\nOptions:\n%s", verb.UsageText, verb.Description, listFlags(verb.Flags))
+	forms := strings.Join(synopses[verb.Name], "\n       ")
+	return fmt.Sprintf("Usage: %s\n\n%s\n\nOptions:\n%s", forms, verb.Description, listFlags(verb.Flags))
 }
 
 // listFlags lays flags out for a terminal of 80 columns, which cli's own list overruns.
