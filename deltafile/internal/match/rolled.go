@@ -5,8 +5,7 @@ import (
 	"rd/sigfile/index"
 )
 
-// rolledSums are the weak sums of the blocks that start at some consecutive offsets. Each is
-// rolled once, though it serves two openings: as the first block of one, and the last of another.
+// rolledSums are the weak sums of the blocks that start at some consecutive offsets.
 type rolledSums struct {
 	start    int64
 	narrowed []uint32
@@ -27,13 +26,14 @@ func (r *rolledSums) at(offset int64) (weak uint32, ok bool) {
 
 // between returns the sums from start up to end. They are valid until the next call.
 func (r *rolledSums) between(old *index.Index, seg *segment.Segment, start, end int64) []uint32 {
-	if _, ok := r.at(start); !ok {
+	canGoOn := len(r.narrowed) > 0 && r.start <= start && start <= r.end()
+	if !canGoOn {
 		r.start = start
 		r.last = old.Weak.Sum(seg.Bytes(start, old.BlockSize))
 		r.narrowed = append(r.narrowed[:0], old.Narrow(r.last))
 	}
 	if end > r.end() {
-		r.makeRoom(start, end)
+		r.makeRoom(min(start, r.end()-1), end) // rolling goes on from the last
 		r.rollTo(old, seg, end)
 	}
 	return r.narrowed[start-r.start : end-r.start]
