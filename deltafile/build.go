@@ -141,10 +141,10 @@ func (b *builder) extentsOf(j *buildJob) []Extent {
 	for at, o := range op.Placed(j.ops) {
 		if o.Kind.ReadsOld() && b.old.content.IsInFile(o.From+int64(o.Size)) {
 			b.extents = append(b.extents, Extent{
-				Offset:   j.offset + int64(at),
-				Size:     int64(o.Size),
-				From:     o.From,
-				IsMended: o.Kind != op.Copy,
+				Offset:  j.offset + int64(at),
+				Size:    int64(o.Size),
+				From:    o.From,
+				IsExact: o.Kind == op.Copy,
 			})
 		}
 	}

@@ -21,7 +21,7 @@ type Delta struct {
 	// Written, if set, reads back what Apply has written so far. Without it, the files of a folder
 	// that later ones repeat are kept meanwhile: up to 8 MiB in memory, or else in a temporary file.
 	Written io.ReaderAt
-	// Trace, if set, is told before each write of Apply which of those bytes are likely to equal old
+	// Trace, if set, is told before each write of Apply which of those bytes were made from old
 	// ones. The slice is valid until the next call.
 	Trace func([]Extent)
 
@@ -39,7 +39,8 @@ type Delta struct {
 type Extent struct {
 	Offset, Size int64
 	From         int64 // in the old version
-	IsMended     bool  // or else it has no changes
+	// IsExact promises that these very bytes were read there, and is relied on in place of comparing them.
+	IsExact bool
 }
 
 // Open reads the start of a delta, in rd's format or rdiff's. It may have parity,

@@ -24,7 +24,7 @@ func (list extents) copiedFrom(offset, size int64) (from int64, isCopy bool) {
 		return 0, false
 	}
 	e := list[i]
-	return e.From + offset - e.Offset, !e.IsMended && e.Offset <= offset && offset+size <= e.Offset+e.Size
+	return e.From + offset - e.Offset, e.IsExact && e.Offset <= offset && offset+size <= e.Offset+e.Size
 }
 
 // shiftHints tell where in the old version the bytes from some offset of the new one may be.

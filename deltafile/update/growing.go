@@ -21,7 +21,7 @@ type growingFile struct {
 	equal        *tree.Entry // that file, among those present
 	triedMove    bool
 	staged       *stagedFile // nil until there is none
-	isHandedOver bool        // as a whole file, in place of that
+	isHandedOver bool        // to the stager as a [wholeFile], so none is staged here
 }
 
 func (b *builder) newFile(entry *tree.Entry) *growingFile {

@@ -111,7 +111,11 @@ func (f *oldFolder) mayGetMetadata(file string, info fs.FileInfo) bool {
 	if wanted == nil || !f.in.opts.InPlace {
 		return false
 	}
-	return f.in.archive() != nil || wanted.Mode != info.Mode().Perm() || f.isFinishing && !wanted.ModTime.Equal(info.ModTime())
+	if f.in.archive() != nil || wanted.Mode != info.Mode().Perm() {
+		return true
+	}
+	// A time that cannot be set is no obstacle, so it need not be known any earlier.
+	return f.isFinishing && !wanted.ModTime.Equal(info.ModTime())
 }
 
 // speaksOf reports whether the update depends on what a folder holds.

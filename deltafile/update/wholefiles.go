@@ -37,7 +37,8 @@ func (s *stager) makeWholeFiles() error {
 	if !s.isWriting() {
 		return nil
 	}
-	_ = pipeline.Each(s.threads, files, func(f *wholeFile) error { // each has its error
+	// A file is left unmade only after an earlier one has failed, at which the loop below stops.
+	_ = pipeline.Each(s.threads, files, func(f *wholeFile) error {
 		f.hasRights, f.err = f.makeIn(s.out)
 		return f.err
 	})

@@ -64,17 +64,25 @@ func (x *Index) openings(yield func(n int) bool) {
 		end := first + int(p.size/int64(x.BlockSize)) // of the full blocks
 		meetsStream := x.packedSize(p.offset, p.end()) > 0
 		for n := first; n+x.Width <= end; n++ {
-			switch {
-			case meetsStream && x.isPacked(&p, n-first):
-			case x.Width > 1 && x.areAlike(n, n+1):
+			if meetsStream && x.isPacked(&p, n-first) {
+				continue
+			}
+			if x.Width > 1 && x.areAlike(n, n+1) {
 				fills.add(x, n)
-			case !yield(n):
+				continue
+			}
+			if !yield(n) {
 				return
 			}
 		}
 	}
-	if len(fills) <= mostFills {
-		slices.Values(fills)(yield)
+	if len(fills) > mostFills {
+		return
+	}
+	for _, n := range fills {
+		if !yield(n) {
+			return
+		}
 	}
 }
 
