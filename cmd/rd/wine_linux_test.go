@@ -23,7 +23,7 @@ func TestWithWindows(t *testing.T) {
 			t.Errorf("%s: %v: %s", script, err, out)
 		}
 	}
-	t.Cleanup(func() { run(`WINEPREFIX=$1/prefix wineserver -k || true`) }) // it may have left by itself
+	t.Cleanup(func() { run(`WINEPREFIX=$1/prefix wineserver -k`) })
 	run(`../../testdata/wine/setup "$1"; GOOS=windows GOARCH=amd64 go build -overlay "$1/overlay.json" -o "$1/rd.exe"`)
 
 	bin := t.TempDir()
