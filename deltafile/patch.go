@@ -80,7 +80,8 @@ func (d *Delta) needsEarlyCheck(old *oldFile) bool {
 }
 
 func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
-	b.assemblers = make([]assembler, pipeline.Threads(d.Threads))
+	threads := pipeline.Threads(d.Threads)
+	b.assemblers = make([]assembler, threads)
 	b.old.open(ctx)
 	b.trace = d.Trace
 	b.earlier = d.Written
@@ -90,8 +91,9 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 		b.earlier = b.keeper
 	}
 	defer b.keeper.close()
-	spareJobs := min(len(b.assemblers), 2) // one to be filled and one to be written, unless memory may be short
-	stage := pipeline.Start(ctx, d.Threads, spareJobs, b.build, b.write)
+	// One job is filled while another is written. A single thread may mean that memory is short.
+	spareJobs := min(threads, 2)
+	stage := pipeline.Start(ctx, threads, spareJobs, b.build, b.write)
 	submit := func(next *blueprint) error {
 		job, err := stage.Next()
 		if err != nil {

@@ -24,7 +24,6 @@ func versionLine() string {
 func (c *command) app() *cli.App {
 	return &cli.App{
 		Name:           "rd",
-		HelpName:       "rd",
 		Usage:          "update files offline, carrying only what changed",
 		Description:    overview,
 		Flags:          c.commonFlags(),

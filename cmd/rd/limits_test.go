@@ -15,11 +15,16 @@ import (
 	"rd/testdata/disktest"
 )
 
-// Each file has sound checksums and claims far more than it holds.
-func TestClaimsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
+func needMemoryCap(t *testing.T) {
+	t.Helper()
 	if runtime.GOOS != "linux" || underRace() {
 		t.Skip("the cap needs Linux, and no race detector")
 	}
+}
+
+// Each file has sound checksums and claims far more than it holds.
+func TestClaimsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
+	needMemoryCap(t)
 	disktest.WorkInTemp(t)
 	signature := func(blockSize int64, isFolder bool, next format.FrameType, payload string) []byte {
 		var out bytes.Buffer
@@ -70,9 +75,7 @@ func TestClaimsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 }
 
 func TestPatchKeepsToAMemoryCapWithManyThreads(t *testing.T) {
-	if runtime.GOOS != "linux" || underRace() {
-		t.Skip("the cap needs Linux, and no race detector")
-	}
+	needMemoryCap(t)
 	disktest.WorkInTemp(t)
 	disktest.WriteFile(t, "old", nil)
 	disktest.WriteFile(t, "new", disktest.Random(1, 64<<20))
