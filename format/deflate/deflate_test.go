@@ -4,11 +4,8 @@ import (
 	"bytes"
 	"compress/flate"
 	"errors"
-	"fmt"
-	"hash/crc32"
 	"io"
 	"slices"
-	"strings"
 	"testing"
 
 	klauspost "github.com/klauspost/compress/flate"
@@ -92,16 +89,6 @@ func TestInputMayComeInAnySteps(t *testing.T) {
 	})
 }
 
-// spell returns the bits of a string of 0 and 1, in the order of a stream. Spaces only group them.
-func spell(bits string) []byte {
-	bits = strings.Join(strings.Fields(bits), "")
-	stream := make([]byte, (len(bits)+7)/8)
-	for i, bit := range bits {
-		stream[i/8] |= byte(bit-'0') << (i % 8)
-	}
-	return stream
-}
-
 // oddStream has what is valid and no packer writes.
 var oddStream = spell(`
 	0 00 10110  1000000000000000 0111111111111111  10000110
@@ -131,28 +118,6 @@ func TestInvalidStreams(t *testing.T) {
 		stream := append(spell(bits), make([]byte, 200)...)
 		if _, _, err := cut(stream, func() int { return 1000 }); !errors.Is(err, deflate.ErrInvalid) {
 			t.Errorf("%s: %v", name, err)
-		}
-	}
-}
-
-// The predictor is part of the format. With one try in each chain, every collision of its hash shows.
-func TestPredictorNeverChanges(t *testing.T) {
-	var plain []byte
-	for i := range 30_000 {
-		plain = fmt.Appendf(plain, "%x ", i*i%9973)
-	}
-	for family, want := range []uint32{0x3eb19e07, 0x82ae95d5, 0x92479ba7, 0xdb19e05f} {
-		const finalDynamicBlock = 2 | 1<<2 | 1<<4 | 1<<6
-		recipe := []byte{byte(family), 0, 1, 8, 16, 32, 1, 0, 0, finalDynamicBlock, 0}
-		stream, err := sharedBuilder.Build(nil, recipe, plain, 0)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if got, _ := io.ReadAll(flate.NewReader(bytes.NewReader(stream))); !bytes.Equal(got, plain) {
-			t.Errorf("family %d: the stream does not hold the plain bytes", family)
-		}
-		if got := crc32.ChecksumIEEE(stream); got != want {
-			t.Errorf("family %d: the stream's CRC is %#x, want %#x", family, got, want)
 		}
 	}
 }
