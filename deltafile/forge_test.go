@@ -2,6 +2,7 @@ package deltafile_test
 
 import (
 	"bytes"
+	"cmp"
 	"os"
 	"slices"
 	"testing"
@@ -18,6 +19,7 @@ import (
 // A forgery is a delta in rd's format, field by field. Whatever the fields say,
 // its checksums are right. It is written from docs/format.md, not by the encoder.
 type forgery struct {
+	sumSize                int // 8 if it is not set
 	segmentSize            int64
 	headerOldSize          int64
 	oldDigest              sums.Digest
@@ -153,7 +155,7 @@ func (f *forgery) bytes(t *testing.T) []byte {
 
 func (f *forgery) header() []byte {
 	var h format.Fields
-	sums.Scheme{Weak: sums.RabinKarp, Strong: sums.MD4, BlockSize: 100, SumSize: 8}.AppendTo(&h)
+	sums.Scheme{Weak: sums.RabinKarp, Strong: sums.MD4, BlockSize: 100, SumSize: cmp.Or(f.sumSize, 8)}.AppendTo(&h)
 	h.Uint(f.segmentSize)
 	h.Bool(f.newListing != nil)
 	h.Text("old")

@@ -2,6 +2,7 @@ package deltafile_test
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -58,6 +59,7 @@ func ints(values ...int64) []byte {
 type forgedWide struct {
 	wideChunk
 	originals []byte
+	sumSize   int
 }
 
 const (
@@ -86,6 +88,7 @@ func (f *forgedWide) bytes() []byte {
 	folder := forgery{segmentSize: 1 << 20, headerOldSize: oldSize, headerNewSize: size}
 	folder.oldDigest = blake3.Sum256([]byte(wideOld))
 	folder.summary.digest = blake3.Sum256([]byte(wideNew))
+	folder.sumSize = f.sumSize
 	folder.makeFolder()
 
 	var out bytes.Buffer
@@ -139,5 +142,28 @@ func TestForgedWideChunks(t *testing.T) {
 		f := soundWide()
 		test.spoil(f)
 		test.want.checkPatch(t, name, []byte(wideOld), bytes.NewReader(f.bytes()))
+	}
+}
+
+// Each segment's count is within the limit, and only their sum is past it.
+func TestTooManyFixesInAChunk(t *testing.T) {
+	const segmentSize = 1 << 20
+	old := make([]byte, segmentSize+1)
+	header := forgery{segmentSize: segmentSize, headerOldSize: segmentSize + 1, oldDigest: blake3.Sum256(old), headerNewSize: segmentSize + 1}
+	for total, want := range map[int64]sample{
+		1 << 22:   damaged("a frame holds less than it should"), // the fixes themselves are missing
+		1<<22 + 1: pastLimit("the number of fixes in a frame is 4194305, past the limit of 4194304"),
+	} {
+		chunk := wideChunk{
+			steps:  []byte{mendStep | sameShift, mendStep | sameShift},
+			sizes:  uints(segmentSize, 1),
+			counts: uints(total-1, 1),
+		}
+		var delta bytes.Buffer
+		w := format.NewFrameWriter(&delta, format.Delta)
+		w.Write(format.HeaderFrame, header.header())
+		w.Write(format.WideFrame, chunk.payload("first segment"), checkOf([]byte("second segment")))
+		w.End(slices.Concat(uints(segmentSize+1), header.oldDigest[:], uints(segmentSize+1, 0, 0, 0, 0)))
+		want.checkPatch(t, fmt.Sprint(total, " fixes"), old, &delta)
 	}
 }
