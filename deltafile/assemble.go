@@ -1,17 +1,12 @@
 package deltafile
 
 import (
-	"errors"
-
 	"rd/deltafile/internal/mend"
 	"rd/deltafile/internal/op"
 	"rd/deltafile/internal/paged"
 	"rd/format/container"
 	"rd/format/deflate"
 )
-
-// errRecipe means that a piece's plain bytes could not be packed as its recipe says.
-var errRecipe = errors.New("deltafile: a recipe does not fit")
 
 // An assembler makes the bytes of one segment after another.
 type assembler struct {
@@ -121,9 +116,17 @@ func (a *assembler) repack(place []byte, o op.Op, depth int) error {
 	}
 	packed, err := a.packer.Build(a.packed[:0], piece.Recipe, a.plain[depth], piece.Window)
 	if err != nil || int64(len(packed)) < o.From+int64(o.Size) {
-		return errRecipe
+		return a.misfit(piece)
 	}
 	a.packed = packed
 	copy(place, packed[o.From:])
 	return nil
+}
+
+// misfit returns the error for a piece that could not be compressed as its recipe says.
+func (a *assembler) misfit(piece *op.Piece) error {
+	if hasKind(piece.Ops, op.Kind.ReadsOld) {
+		return mismatchOf(a.blueprint)
+	}
+	return cannotRebuild(a.blueprint.offset)
 }

@@ -2,7 +2,6 @@ package deltafile
 
 import (
 	"bytes"
-	"errors"
 	"io"
 	"slices"
 	"sync/atomic"
@@ -12,10 +11,6 @@ import (
 	"rd/format/segment"
 	"rd/format/sums"
 )
-
-// errMismatch means that a segment made with the old file failed its check, for a
-// reason yet to be found. It never leaves the package.
-var errMismatch = errors.New("deltafile: a segment fails its check")
 
 // A builder makes segments in parallel and writes each once it has been checked.
 type builder struct {
@@ -47,9 +42,6 @@ type buildJob struct {
 func (b *builder) build(j *buildJob, worker int) error {
 	j.data = resize(j.data[:0], j.size)
 	err := b.assemblers[worker].assemble(j.data, &j.blueprint, b.old)
-	if errors.Is(err, errRecipe) {
-		return j.failure()
-	}
 	if err != nil {
 		return err
 	}
@@ -88,8 +80,12 @@ func (j *buildJob) verify() error {
 
 // failure returns the error for a segment that came out wrong.
 func (j *buildJob) failure() error {
+	m := mismatchOf(&j.blueprint)
 	if j.usesOld {
-		return errMismatch
+		return m
+	}
+	if m.hasPieces {
+		return cannotRebuild(j.offset)
 	}
 	return format.Damagedf("the data that it carries for offset %d fails its check", j.offset)
 }

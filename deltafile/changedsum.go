@@ -79,7 +79,7 @@ func (d *Delta) ApplyChanges(ctx context.Context, dst io.Writer, old io.ReaderAt
 	b := &builder{old: d.measure(old), dst: dst, shares: d.newShareList()}
 	wrongOld := &WrongOldError{Want: d.Old, Size: d.Old.Size}
 	err := d.buildSegments(ctx, b)
-	if errors.Is(err, errMismatch) {
+	if _, ok := errors.AsType[*mismatch](err); ok {
 		return wrongOld
 	}
 	if err != nil {

@@ -147,7 +147,7 @@ func (f *oldFile) open(ctx context.Context) {
 func (f *oldFile) readCopy(p []byte, address int64, streams container.Streams) error {
 	err := f.content.Read(p, address, streams)
 	if errors.Is(err, unpack.ErrNoStream) {
-		return errMismatch
+		return &mismatch{lacksStream: true}
 	}
 	return err
 }

@@ -51,8 +51,8 @@ func (d *Delta) rebuild(ctx context.Context, b *builder) error {
 		}
 	}
 	err := d.buildSegments(ctx, b)
-	if errors.Is(err, errMismatch) {
-		return d.explainMismatch(ctx, b.old)
+	if m, ok := errors.AsType[*mismatch](err); ok {
+		return d.explainMismatch(ctx, b.old, m)
 	}
 	if err != nil {
 		return err
@@ -112,16 +112,4 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 		return t, err
 	})
 	return stage.Wait(err)
-}
-
-// explainMismatch finds out why a segment made with old failed its check.
-func (d *Delta) explainMismatch(ctx context.Context, old *oldFile) error {
-	if d.Old.Size == unknownSize {
-		return &WrongOldError{Want: d.Old, Size: old.size}
-	}
-	// Even a file that passed before may have changed since.
-	if err := d.CheckOld(ctx, old.r); err != nil {
-		return err
-	}
-	return format.Errorf(format.ErrFalseMatch, "two different blocks had the same sums (a false block match)")
 }

@@ -21,7 +21,8 @@ var (
 	// ErrWrongOld means that a delta was made for another old file.
 	ErrWrongOld = errors.New("wrong old file")
 	// ErrFalseMatch means that the old file and the delta are both sound, but
-	// the signature's sums were too short to tell two blocks apart.
+	// the signature's sums were too short to tell two blocks apart. Where a compressed
+	// stream is rebuilt from matched blocks, a faulty recipe has the same effect.
 	ErrFalseMatch = errors.New("false block match")
 	// ErrTextMode is the [ErrDamaged] of a file that was treated as text.
 	ErrTextMode = Errorf(ErrDamaged, "converted as text")

@@ -85,6 +85,9 @@ func generalAdvice(err error) string {
 	if isInterrupted(err) {
 		return "The update has begun: put that right, then run the same command again to finish it."
 	}
+	if _, ok := errors.AsType[rebuildFailure](err); ok {
+		return adviseOnRebuildFailure(err)
+	}
 	if _, ok := errors.AsType[*update.NameError](err); ok {
 		return "Use a medium with another file system, or make the delta without that entry."
 	}
@@ -109,6 +112,20 @@ func generalAdvice(err error) string {
 		return "Put that right, and run the command again."
 	}
 	return ""
+}
+
+// A rebuildFailure is how deltafile reports a recipe or a mend that may have gone wrong.
+type rebuildFailure interface {
+	error
+	FailedToRebuild()
+}
+
+// adviseOnRebuildFailure names an opaque signature, since a delta made from it has neither recipes nor mends.
+func adviseOnRebuildFailure(err error) string {
+	if errors.Is(err, format.ErrFalseMatch) {
+		return "Make a new signature with --opaque -S 0 -H blake2, which avoids both, and a new delta from it."
+	}
+	return "Copying it again will not help. Make a new signature with --opaque, and a new delta from it."
 }
 
 func isRemoval(err error) bool {
