@@ -2,23 +2,10 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"runtime"
 	"strings"
 
 	"github.com/urfave/cli/v2"
-
-	"rd/format"
-	"rd/format/sums"
 )
-
-// version is set by the release build.
-var version = "0.1.0-dev"
-
-func versionLine() string {
-	return fmt.Sprintf("rd %s (format %d, %s/%s, vector code: %s)",
-		version, format.LatestVersion, runtime.GOOS, runtime.GOARCH, sums.Vector())
-}
 
 // app defines the command line. Help, the man page and the completions all come from it.
 func (c *command) app() *cli.App {

@@ -68,7 +68,7 @@ func (o *options) commonFlags() []cli.Flag {
 		toggle(&o.json, "print the result as one JSON object", "json"),
 		toggle(&o.quiet, "print nothing but errors", "quiet", "q"),
 		toggle(&o.verbose, "print more", "verbose", "v"),
-		toggle(nil, "show the version and the vector code in use", "version", "V"),
+		toggle(nil, "show the version, the vector code and the commit", "version", "V"),
 		toggle(nil, "show help", "help", "h"),
 	}
 }
