@@ -16,4 +16,5 @@ contents:
   - { src: completions/rd.zsh, dst: /usr/share/zsh/vendor-completions/_rd }
   - { src: completions/rd.fish, dst: /usr/share/fish/vendor_completions.d/rd.fish }
   - { src: README.md, dst: /usr/share/doc/rd/README.md }
+  - { src: NOTICES.txt, dst: /usr/share/doc/rd/copyright }
   - { src: docs, dst: /usr/share/doc/rd/docs, type: tree }
