@@ -17,8 +17,11 @@ import (
 func TestGolden(t *testing.T) {
 	packtest.CheckGolden(t, []packtest.Golden{
 		{Name: "shares", Digest: "14ab1907df883e09", Write: buildShares},
-		{Name: "padding", Digest: "717399ae425db657", Write: buildPadding},
+		{Name: "padding", Digest: "5d7b6546e0d88aae", Write: buildPadding},
+		{Name: "spare bits", Digest: "45d83fa385848f42", Write: buildSpareBits},
 		{Name: "corrections", Digest: "ff84d2666f300cf2", Write: buildCorrections},
+		{Name: "literal corrections", Digest: "b009c23087be8338", Write: buildLiteralCorrections},
+		{Name: "colliding candidates", Digest: "39dbb18d1aed0690", Write: buildCollidingCandidates},
 		{Name: "zlib headers", Digest: "3e4a7b22a5a11263", Write: headerStyle(zlibStyle).build},
 		{Name: "Go headers", Digest: "1d3d29a2e5d947b0", Write: headerStyle(goStyle).build},
 		{Name: "zlib family", Digest: "eaefadb353271dab", Write: family(zlibFamily).build},

@@ -89,6 +89,31 @@ func buildCorrections(_ *testing.T, output io.Writer, dice packtest.Dice) {
 	}
 }
 
+// A guess that is corrected has still looked ahead. With few tries for that, the match that
+// it found is often not the one that a search at the next place would find.
+func buildLiteralCorrections(t *testing.T, output io.Writer, dice packtest.Dice) {
+	const count = 1000
+	share := uints(fixed|final|toEnd, count)
+	for range count {
+		share = append(share, uints(dice.Below(2), literal)...)
+	}
+	buildStream(t, output, recipeHead{lazy: 259, nice: 259, chain: 8}.with(share), dice.Noise(20_000, 3), 1000)
+}
+
+// A place in the chain that matches fewer than 3 bytes is no candidate. With these letters,
+// zlib's hash gives many such places.
+func buildCollidingCandidates(_ *testing.T, output io.Writer, dice packtest.Dice) {
+	plain := make([]byte, 500)
+	for i := range plain {
+		plain[i] = byte(dice.Pick(0, 1, 32, 33))
+	}
+	for place := 400; place < 420; place++ {
+		for record := range 3 {
+			tryRecipe(output, recipeHead{}.with(uints(fixed|toEnd, 1, place, firstRecord+perRecord*record)), plain, 0)
+		}
+	}
+}
+
 // A builder fills its chains 96 KiB at a time. Where a look ahead makes it start again, the
 // place before must still have its farthest candidate.
 func buildFarCandidates(t *testing.T, output io.Writer, dice packtest.Dice) {

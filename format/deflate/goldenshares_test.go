@@ -100,8 +100,17 @@ func buildPadding(_ *testing.T, output io.Writer, _ packtest.Dice) {
 			for _, padding := range []int{1<<width - 1, 1 << width} {
 				tryRecipe(output, recipeHead{firstBit: firstBit, lastBits: padding}.with(), nil, 0)
 				tryRecipe(output, recipeHead{firstBit: firstBit}.with(uints(stored|toEnd, padding, 0)), []byte("a"), 0)
+				tryRecipe(output, recipeHead{firstBit: firstBit}.with(uints(stored|toEnd, padding, 0)), nil, 0)
 			}
 		}
+	}
+}
+
+// Whatever follows a given header in its bytes is not written.
+func buildSpareBits(t *testing.T, output io.Writer, _ packtest.Dice) {
+	header := spell(headerBits(257, 1, slices.Repeat([]int{9}, 258)) + "1111 1111 1111 1111")
+	if !tryRecipe(output, recipeHead{}.with(uints(dynamic|toEnd), sized(header), uints(0)), []byte("abc"), 0) {
+		t.Fatal("the recipe is refused")
 	}
 }
 

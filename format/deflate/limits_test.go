@@ -73,6 +73,14 @@ func TestLimitsOfGivenHeaders(t *testing.T) {
 	checkLimit(t, "a last run", 4, func(n int) (_, _ []byte) {
 		return given(spell(headerBits(257, 1, append(ones(0, 254), 17)) + lowestFirst(n-3, 3)))
 	})
+	checkLimit(t, "a count of its own 1-bit codes", 2, func(n int) (_, _ []byte) {
+		own := strings.Repeat("000", 4-n) + strings.Repeat("100", n) // of the symbols 16, 17, 18 and 0
+		return given(spell("00000 00000 0000" + own + strings.Repeat("0", 258)))
+	})
+	checkLimit(t, "a count of hundreds of bytes cut off", 0, func(n int) (_, _ []byte) {
+		header := spell(headerBits(257, 1, ones(0, 258)))
+		return given(header[:len(header)-100*n])
+	})
 	checkLimit(t, "a header's own symbol", 18, func(n int) (_, _ []byte) {
 		return given(spell(headerBits(257, 1, append(ones(0, 247), n)) + strings.Repeat("0", 100)))
 	})
