@@ -105,7 +105,7 @@ func (f *fixList) addMend(dice packtest.Dice, o op.Op, words []int) {
 		if at < max(f.end, 0) || at >= size || !dice.OneIn(3) {
 			continue
 		}
-		// No writer starts a fix within a site that ends its mend, and format 2's reader mishandles it.
+		// No writer starts a fix within a site that ends its mend, and the release that recorded the digests cannot apply one.
 		if lastWord := size - 4; o.Kind != op.Mend && f.end <= lastWord && at > lastWord {
 			continue
 		}

@@ -92,7 +92,7 @@ func (m *Mender) mend(data []byte) {
 }
 
 func (m *Mender) mendCode(data []byte, code predictor) {
-	for pos := 0; pos < len(data); {
+	for pos := 0; pos <= len(data); { // a fix may start within a site that ends the mend
 		fix := int(min(m.next, int64(len(data))))
 		site, ok := code.findSite(data, data, pos, fix)
 		if !ok {

@@ -99,3 +99,13 @@ func FuzzMend(f *testing.F) {
 		mended(t, old, newer[:size], ops)
 	})
 }
+
+func TestFixWithinTheLastSiteOfAMend(t *testing.T) {
+	data := []byte{0, 0xe8, 0, 0, 0, 0, 0}
+	var mender mend.Mender
+	mender.Begin([]op.Fix{{Gap: 3, Change: 1}})
+	mender.Apply(data, []op.Op{{Kind: op.MendX86, Size: 6}, {Kind: op.Mend, Size: 1}})
+	if err := mender.End(); err != nil || !bytes.Equal(data, []byte{0, 0xe8, 0, 1, 0, 0, 0}) {
+		t.Errorf("got %x, %v", data, err)
+	}
+}
