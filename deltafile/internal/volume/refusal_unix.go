@@ -1,0 +1,21 @@
+//go:build unix
+
+package volume
+
+import (
+	"errors"
+	"io/fs"
+
+	"golang.org/x/sys/unix"
+)
+
+// unlessRefused drops an error which says that the file system lacks a feature, or that this user
+// may not use it. What remains is a real failure.
+func unlessRefused(err error) error {
+	for _, refusal := range []error{errors.ErrUnsupported, fs.ErrPermission, unix.ENOTTY, unix.EINVAL} {
+		if errors.Is(err, refusal) {
+			return nil
+		}
+	}
+	return err
+}

@@ -1,0 +1,23 @@
+//go:build !linux
+
+package volume
+
+// Only Linux has btrfs and overlayfs.
+
+// IsNoCOW reports whether a file has the NOCOW flag of btrfs.
+func IsNoCOW(path string) bool { return false }
+
+// CopyNoCOW makes two files agree in the NOCOW flag of btrfs.
+func CopyNoCOW(from, to string) error { return nil }
+
+// IsOverlay reports whether a folder lies on overlayfs.
+func IsOverlay(folder string) bool { return false }
+
+// Layers tells which entries of a folder on overlayfs are in the upper layer.
+type Layers struct{}
+
+// NewLayers looks up the layers of a folder.
+func NewLayers(folder string) *Layers { return &Layers{} }
+
+// CopiesUp reports whether changing an entry would first copy it into the upper layer.
+func (*Layers) CopiesUp(entry string) bool { return false }
