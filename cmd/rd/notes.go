@@ -67,6 +67,9 @@ func describeWarning(warning error) string {
 		return file.File + " has what a delta does not carry: " + describeExtras(w.Found) + "; --archive carries those"
 	case *disk.RightsWarning:
 		return "could not keep the owner, set-id bits or extended attributes of " + abridge(w.Files)
+	case *disk.TimeWarning:
+		return "could not set the modification time of " + abridge(w.Files) +
+			": this system or file system cannot hold that time, or you are not the owner"
 	case *update.ExecWarning:
 		return "no longer executable, as the sender's mode has no x bit: " + abridge(w.Files) +
 			"; --keep-modes keeps the modes that files have here"

@@ -143,7 +143,7 @@ var refusals = phrases{
 	{disk.ErrNeedsRoot, "that needs root"},
 	{disk.ErrNoExtras, "this medium or system keeps no owners, or not such attributes"},
 	{disk.ErrExtraNotKept, "the system did not keep the owner, set-id bits or attributes"},
-	{update.ErrSlotInUse, "it is a mount point, and not empty"},
+	{update.ErrSlotInUse, "it is not empty, and has a volume, quota or encryption of its own"},
 }
 
 func describeBadName(e *update.NameError) string {

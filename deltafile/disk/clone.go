@@ -4,7 +4,6 @@ import (
 	"io/fs"
 
 	"rd/format/sums"
-
 	"rd/format/tree"
 )
 
@@ -20,7 +19,8 @@ type Source struct {
 
 // Source returns the input as one, if new files on a medium can share its blocks.
 func (in *Input) Source(medium Medium) (_ Source, ok bool) {
-	return Source{input: in}, tree.IsFile(in.info) && in.start == 0 && medium.canCloneFrom(in.Medium())
+	ok = tree.IsFile(in.info) && in.start == 0 && medium.canCloneFrom(in.Medium()) && medium.isNoCOW == in.isNoCOW()
+	return Source{input: in}, ok
 }
 
 // Source returns a file of the folder as one.
@@ -29,7 +29,9 @@ func (d *Dir) Source(entry string) Source { return Source{dir: d, entry: entry} 
 // CanCloneTo reports whether new files on a medium can share the blocks of the folder's.
 func (d *Dir) CanCloneTo(medium Medium) bool { return medium.canCloneFrom(d.medium) }
 
-func (m Medium) canCloneFrom(other Medium) bool { return m.canClone && m.id == other.id }
+func (m Medium) canCloneFrom(other Medium) bool {
+	return m.canClone && m.id == other.id && m.cloneScope == other.cloneScope
+}
 
 // clone is Write, for bytes that a source has at an offset. It writes them if they cannot be shared after all.
 func (w *fileWriter) clone(p []byte, source Source, from int64) error {

@@ -73,13 +73,13 @@ func (o *Output) flush() error {
 	if err := o.writer.extend(); err != nil {
 		return err
 	}
+	if err := o.setTime(); err != nil { // while the file is still ours
+		return err
+	}
 	if err := o.giveRights(o.rights); err != nil {
 		return err
 	}
 	if err := o.giveExtra(); err != nil {
-		return err
-	}
-	if err := o.setTime(); err != nil {
 		return err
 	}
 	if err := o.writer.sync(); err != nil {
@@ -120,7 +120,7 @@ func (o *Output) settleTopMode() error {
 	if err != nil {
 		return err
 	}
-	return o.dir.SetMode(".", info.Mode().Perm()&^lent)
+	return format.Cannot("set the mode of", o.Name(), setPerm(o.handle(), info.Mode().Perm()&^lent, o.medium))
 }
 
 func (o *Output) flushDirect() error {
@@ -137,8 +137,8 @@ func (o *Output) flushDirect() error {
 }
 
 func (o *Output) giveRights(rights Rights) error {
-	whole, err := rights.give(o.handle())
-	if !whole && !o.medium.InventsModes {
+	whole, err := rights.give(o.handle(), o.medium)
+	if err == nil && !whole && !o.medium.InventsModes {
 		o.job.Notify(o.Name(), &RightsWarning{Files: []string{o.Name()}})
 	}
 	if err != nil || rights.Replaced != nil {
@@ -154,7 +154,7 @@ func (o *Output) setTime() error {
 	if o.opts.ModTime.IsZero() {
 		return nil
 	}
-	return format.Cannot("set the time of", o.Name(), ifSupported(o.job.fs().SetTime(o.temp, o.opts.ModTime)))
+	return o.job.setTime(o.temp, o.Name(), o.opts.ModTime)
 }
 
 // An undo takes back one rename. If it fails, nothing more can be done.

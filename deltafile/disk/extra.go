@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 
+	"rd/deltafile/internal/metadata"
 	"rd/format"
 	"rd/format/tree"
 )
@@ -41,18 +42,7 @@ func (in *Input) HasExtra(wanted *tree.Extra) bool { return hasExtra(in.resolved
 
 func hasExtra(path string, info fs.FileInfo, wanted *tree.Extra) bool {
 	have, err := extraAt(path, info)
-	return err == nil && withoutSystemAttributes(have).Equal(withoutSystemAttributes(wanted))
-}
-
-func withoutSystemAttributes(extra *tree.Extra) *tree.Extra {
-	chosen := *extra
-	chosen.Attributes = nil
-	for _, attribute := range extra.Attributes {
-		if !isGivenBySystem(attribute.Name) {
-			chosen.Attributes = append(chosen.Attributes, attribute)
-		}
-	}
-	return &chosen
+	return err == nil && metadata.Satisfies(have, wanted)
 }
 
 // CheckExtra foresees whether an entry made in the folder can be given an extra, and be such a node.
@@ -71,14 +61,12 @@ func setExtra(parent Entries, name, path string, perm fs.FileMode, extra *tree.E
 	if err != nil {
 		return err
 	}
-	if !hasExtra(path, info, extra) || len(extra.Attributes) > 0 {
-		// The owner comes first, since changing it clears capabilities and set-id bits.
-		if err := giveOwner(parent, name, info, extra); err != nil {
-			return err
-		}
-		if err := giveAttributes(parent, name, path, info, extra); err != nil {
-			return err
-		}
+	// The owner comes first, since changing it clears capabilities and set-id bits.
+	if err := giveOwner(parent, name, info, extra); err != nil {
+		return err
+	}
+	if err := giveAttributes(parent, name, path, info, extra); err != nil {
+		return err
 	}
 	isLink := info.Mode().Type() == fs.ModeSymlink
 	if !isLink {
@@ -87,7 +75,11 @@ func setExtra(parent Entries, name, path string, perm fs.FileMode, extra *tree.E
 		}
 	}
 	info, err = parent.Lstat(name)
-	if err == nil && (!hasExtra(path, info, extra) || !isLink && info.Mode().Perm() != perm) {
+	if err != nil {
+		return err
+	}
+	have, err := extraAt(path, info)
+	if err == nil && (!metadata.Satisfies(have, extra) || !isLink && info.Mode().Perm() != perm) {
 		return ErrExtraNotKept
 	}
 	return err

@@ -3,15 +3,14 @@
 package disk
 
 import (
-	"cmp"
+	"bytes"
 	"errors"
 	"io/fs"
-	"os"
 	"slices"
-	"strings"
 
 	"golang.org/x/sys/unix"
 
+	"rd/deltafile/internal/metadata"
 	"rd/format/tree"
 )
 
@@ -22,8 +21,8 @@ func extraAt(path string, info fs.FileInfo) (*tree.Extra, error) {
 		return nil, err
 	}
 	slices.Sort(names)
-	for _, name := range names {
-		value, err := readSized(func(buf []byte) (int, error) { return unix.Lgetxattr(path, name, buf) })
+	for _, name := range slices.DeleteFunc(names, metadata.IsStorageProperty) {
+		value, err := readExtended(path, name)
 		if err != nil {
 			return nil, err
 		}
@@ -43,13 +42,13 @@ func giveOwner(parent Entries, name string, info fs.FileInfo, extra *tree.Extra)
 // giveAttributes works through a descriptor where an entry can have one, so that no link
 // can lead it astray.
 func giveAttributes(parent Entries, name, path string, info fs.FileInfo, extra *tree.Extra) error {
-	present, err := listExtended(path)
-	if err != nil || len(present)+len(extra.Attributes) == 0 {
+	changes, err := attributeChangesAt(path, extra)
+	if err != nil || len(changes.remove)+len(changes.set) == 0 {
 		return err
 	}
 	if !info.Mode().IsRegular() && !info.IsDir() {
 		set := func(a tree.Attribute) error { return unix.Lsetxattr(path, a.Name, a.Value, 0) }
-		return replaceAttributes(present, extra, set, func(name string) error { return unix.Lremovexattr(path, name) })
+		return changes.apply(set, func(name string) error { return unix.Lremovexattr(path, name) })
 	}
 	const readWrite = 0o600
 	if info.Mode()&readWrite != readWrite {
@@ -60,26 +59,55 @@ func giveAttributes(parent Entries, name, path string, info fs.FileInfo, extra *
 	return withOpen(parent, name, func(file File) error {
 		fd := int(file.system().Fd())
 		set := func(a tree.Attribute) error { return unix.Fsetxattr(fd, a.Name, a.Value, 0) }
-		return replaceAttributes(present, extra, set, func(name string) error { return unix.Fremovexattr(fd, name) })
+		return changes.apply(set, func(name string) error { return unix.Fremovexattr(fd, name) })
 	})
 }
 
-func replaceAttributes(present []string, extra *tree.Extra, set func(tree.Attribute) error, remove func(string) error) error {
+// attributeChanges turn the extended attributes that an entry has into the wanted ones.
+type attributeChanges struct {
+	remove []string
+	set    []tree.Attribute
+}
+
+func attributeChangesAt(path string, wanted *tree.Extra) (changes attributeChanges, _ error) {
+	present, err := listExtended(path)
+	if err != nil {
+		return changes, err
+	}
 	for _, name := range present {
-		isWanted := slices.ContainsFunc(extra.Attributes, func(a tree.Attribute) bool { return a.Name == name })
-		if isWanted || isGivenBySystem(name) {
-			continue
+		if _, isWanted := metadata.Find(wanted.Attributes, name); !isWanted && !metadata.IsGivenBySystem(name) {
+			changes.remove = append(changes.remove, name)
 		}
+	}
+	var acl []tree.Attribute // it comes last, since it may take away the right to write the others
+	for _, attribute := range wanted.Attributes {
+		switch {
+		case metadata.IsStorageProperty(attribute.Name): // from an older rd
+		case slices.Contains(present, attribute.Name) && hasValue(path, attribute):
+		case attribute.Name == metadata.AccessACL:
+			acl = append(acl, attribute)
+		default:
+			changes.set = append(changes.set, attribute)
+		}
+	}
+	changes.set = append(changes.set, acl...)
+	return changes, nil
+}
+
+func hasValue(path string, attribute tree.Attribute) bool {
+	value, err := readExtended(path, attribute.Name)
+	return err == nil && bytes.Equal(value, attribute.Value)
+}
+
+func (c attributeChanges) apply(set func(tree.Attribute) error, remove func(string) error) error {
+	for _, name := range c.remove {
 		if err := remove(name); err != nil {
 			return err
 		}
 	}
-	// The ACL comes last, since it may take away the right to write the others.
-	rank := map[string]int{accessACL: 1}
-	byRank := func(a, b tree.Attribute) int { return cmp.Compare(rank[a.Name], rank[b.Name]) }
-	for _, attribute := range slices.SortedStableFunc(slices.Values(extra.Attributes), byRank) {
+	for _, attribute := range c.set {
 		switch err := set(attribute); {
-		case err == nil, isGivenBySystem(attribute.Name):
+		case err == nil, isRefusal(err) && metadata.IsGivenBySystem(attribute.Name):
 		case errors.Is(err, unix.ENOSPC), errors.Is(err, unix.E2BIG): // it is larger than the medium allows
 			return ErrExtraNotKept
 		default:
@@ -88,53 +116,6 @@ func replaceAttributes(present []string, extra *tree.Extra, set func(tree.Attrib
 	}
 	return nil
 }
-
-func checkExtra(folder string, medium Medium, extra *tree.Extra, node tree.Node) error {
-	if medium.InventsModes {
-		return ErrNoExtras
-	}
-	if !mayGiveAway(extra) || node.IsDevice() && !hasPower(powerToMakeDevices) {
-		return ErrNeedsRoot
-	}
-	for _, attribute := range withoutSystemAttributes(extra).Attributes {
-		if _, err := unix.Getxattr(folder, attribute.Name, nil); errors.Is(err, errors.ErrUnsupported) {
-			return ErrNoExtras
-		}
-		if !maySetAttribute(attribute.Name) {
-			return ErrNeedsRoot
-		}
-	}
-	return nil
-}
-
-func mayGiveAway(extra *tree.Extra) bool {
-	if hasPower(powerToGiveAway) && hasPower(powerOfOwners) {
-		return true
-	}
-	groups, _ := os.Getgroups()
-	return int(extra.User) == os.Geteuid() && slices.Contains(append(groups, os.Getegid()), int(extra.Group))
-}
-
-func maySetAttribute(name string) bool {
-	switch {
-	case name == capabilities:
-		return hasPower(powerToSetCapabilities)
-	case strings.HasPrefix(name, "security."), strings.HasPrefix(name, "trusted."):
-		return hasPower(powerToAdminister)
-	}
-	return true
-}
-
-// A power is one of root's, by its number on Linux.
-type power int
-
-const (
-	powerToGiveAway        power = 0
-	powerOfOwners          power = 3
-	powerToAdminister      power = 21
-	powerToMakeDevices     power = 27
-	powerToSetCapabilities power = 31
-)
 
 // nodeMode returns the type and mode with which a node is made, and its device.
 func nodeMode(node tree.Node) (mode uint32, device int) {

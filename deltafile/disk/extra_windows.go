@@ -7,7 +7,6 @@ import (
 	"rd/format/tree"
 )
 
-func isGivenBySystem(string) bool                                               { return false }
 func extraAt(string, fs.FileInfo) (*tree.Extra, error)                          { return nil, ErrNoExtras }
 func giveOwner(Entries, string, fs.FileInfo, *tree.Extra) error                 { return ErrNoExtras }
 func giveAttributes(_ Entries, _, _ string, _ fs.FileInfo, _ *tree.Extra) error { return ErrNoExtras }

@@ -12,13 +12,14 @@ type Guard struct {
 	hasACL       bool
 	favoursGroup bool
 	group        int
+	failure      error // of reading the ACL, which then counts as present
 }
 
-func guardAt(path string, info fs.FileInfo) Guard {
-	g := Guard{hasACL: hasACL(path)}
+func newGuard(info fs.FileInfo, hasACL bool, failure error) Guard {
+	g := Guard{hasACL: hasACL || failure != nil, failure: failure}
 	if excessOfGroup(info.Mode()) != 0 {
 		g.favoursGroup = true
-		g.group = groupOf(info)
+		g.group = ownerOf(info).group
 	}
 	return g
 }
@@ -28,18 +29,22 @@ func excessOfGroup(mode fs.FileMode) fs.FileMode { return mode & groupAll &^ (mo
 
 // HoldsFor reports whether a new entry keeps out all whom the guard does.
 func (g Guard) HoldsFor(made fs.FileInfo) bool {
-	return !g.hasACL && (!g.favoursGroup || g.group == groupOf(made))
+	return !g.hasACL && (!g.favoursGroup || g.group == ownerOf(made).group)
 }
 
 // Guard returns that of the entry which info describes. It is zero if there is none.
-func (d *Dir) Guard(entry string, info fs.FileInfo) Guard { return guardAt(d.locate(entry), info) }
+func (d *Dir) Guard(entry string, info fs.FileInfo) Guard {
+	present, failure := hasACL(d.locate(entry))
+	return newGuard(info, present, failure)
+}
 
 // Guard returns that of a file or folder. It is zero if there is none.
 func (in *Input) Guard() Guard {
 	if !tree.IsFile(in.info) && !in.info.IsDir() {
 		return Guard{}
 	}
-	return guardAt(in.resolved(), in.info)
+	attributes := in.Attributes()
+	return newGuard(in.info, attributes.HasACL(), attributes.failure)
 }
 
 // A GuardWarning is about new entries that lack the ACL or the group of the old

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"rd/format"
 	"rd/format/carrier"
@@ -23,6 +24,8 @@ type Input struct {
 	position int64 // of Read
 	sparse   bool
 	isClosed bool
+
+	attributes func() *Attributes // reads them once, so that all who ask see the same failure
 }
 
 func (in *Input) measure() (err error) {
@@ -30,6 +33,7 @@ func (in *Input) measure() (err error) {
 	if err != nil {
 		return err
 	}
+	in.attributes = sync.OnceValue(func() *Attributes { return attributesAt(in.resolved(), in.info) })
 	switch {
 	case tree.IsFile(in.info):
 		in.start, err = in.file.system().Seek(0, io.SeekCurrent)
@@ -77,15 +81,18 @@ func (in *Input) Size() int64 { return in.size }
 func (in *Input) IsDevice() bool { return isDevice(in.info) }
 
 // Medium describes the file system that holds a file or folder.
-func (in *Input) Medium() Medium {
+func (in *Input) Medium() Medium { return mediumAt(in.location()) }
+
+// location returns a path that leads to the input, also if that is standard input.
+func (in *Input) location() string {
 	if in.path == Standard {
-		return mediumAt(in.file.system().Name())
+		return in.file.system().Name()
 	}
-	return mediumAt(in.path)
+	return in.path
 }
 
 // Attributes returns what a file or folder has that rd does not carry.
-func (in *Input) Attributes() *Attributes { return attributesAt(in.resolved(), in.info) }
+func (in *Input) Attributes() *Attributes { return in.attributes() }
 
 // Extras tells the kinds of that.
 func (in *Input) Extras() Extras { return extrasAt(in.resolved(), in.info) }

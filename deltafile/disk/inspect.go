@@ -14,6 +14,7 @@ func (d *Dir) Room(leftovers string) *Room {
 }
 
 // IsMountPoint reports whether something is mounted on the entry that info describes.
+// A subvolume of btrfs is no mount.
 func (d *Dir) IsMountPoint(entry string, info fs.FileInfo) bool {
 	return isMountPoint(d.locate(entry), info)
 }
@@ -61,7 +62,11 @@ func (d *Dir) Attributes(entry string) (*Attributes, error) {
 	if err != nil {
 		return nil, err
 	}
-	return attributesAt(d.locate(entry), info), nil
+	attributes := attributesAt(d.locate(entry), info)
+	if attributes.failure != nil {
+		return nil, d.cannot("read", entry, attributes.failure)
+	}
+	return attributes, nil
 }
 
 // Extras tells the kinds of that, but for [HardLinks], of the entry that info

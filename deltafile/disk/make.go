@@ -5,6 +5,7 @@ import (
 	"os"
 	"path"
 
+	"rd/deltafile/internal/volume"
 	"rd/format"
 )
 
@@ -17,32 +18,45 @@ func (d *Dir) Mkdir(entry string, rights Rights) (whole bool, err error) {
 		return false, d.cannot("create", entry, err)
 	}
 	err = withOpen(d.folder, entry, func(folder File) (err error) {
-		whole, err = rights.give(folder)
+		whole, err = rights.give(folder, d.medium)
 		return err
 	})
 	return whole, d.cannot("set the mode of", entry, err)
 }
 
 // MkdirLike makes a private folder whose entries inherit what they would in the
-// folder with the given attributes.
+// folder with the given attributes, its chattr flags included.
 func (d *Dir) MkdirLike(entry string, model *Attributes) (whole bool, err error) {
+	if model.failure != nil {
+		return false, d.cannot("create", entry, model.failure)
+	}
 	if err := d.folder.Mkdir(entry, ownerAll); err != nil {
 		return false, d.cannot("create", entry, err)
 	}
-	err = withOpen(d.folder, entry, func(folder File) error {
-		whole = model.passOnLike(folder.system())
-		return nil
+	if err := volume.CopyFlags(model.path, d.locate(entry)); err != nil {
+		return false, d.cannot("create", entry, err)
+	}
+	err = withOpen(d.folder, entry, func(folder File) (err error) {
+		whole, err = model.passOnLike(folder.system())
+		return err
 	})
 	return whole, d.cannot("create", entry, err)
 }
 
 // Symlink makes a symbolic link, to which only an owner can be given.
 func (d *Dir) Symlink(target, entry string, rights Rights) (whole bool, err error) {
+	if err := rights.failure(); err != nil {
+		return false, d.cannot("create", entry, err)
+	}
 	if err := d.folder.Symlink(target, entry); err != nil {
 		return false, d.cannot("create", entry, err)
 	}
 	owner := rights.linkOwner()
-	return owner == nil || d.folder.Lchown(entry, owner.user, owner.group) == nil, nil
+	if owner == nil {
+		return true, nil
+	}
+	whole, err = attempt(d.folder.Lchown(entry, owner.user, owner.group))
+	return whole, d.cannot("set the owner of", entry, err)
 }
 
 // Link gives an existing file one more name.
@@ -59,6 +73,7 @@ func (d *Dir) LinkInto(existing, mirror, entry string) error {
 type NewFile struct {
 	writer fileWriter
 	rights Rights
+	medium Medium
 }
 
 // Create starts a file.
@@ -68,7 +83,7 @@ func (d *Dir) Create(entry string, rights Rights) (*NewFile, error) {
 		return nil, d.cannot("create", entry, err)
 	}
 	writer := fileWriter{file: file, name: d.Path(entry), leavesHoles: !d.medium.lacksHoles}
-	return &NewFile{writer: writer, rights: rights}, nil
+	return &NewFile{writer: writer, rights: rights, medium: d.medium}, nil
 }
 
 // ReadBack reads a file that has been created, and may be unfinished. A hole at its end is zeros.
@@ -99,7 +114,7 @@ func (f *NewFile) complete() (whole bool, err error) {
 	if err := f.writer.extend(); err != nil {
 		return false, err
 	}
-	whole, err = f.rights.give(f.writer.file)
+	whole, err = f.rights.give(f.writer.file, f.medium)
 	if err != nil {
 		return false, format.Cannot("set the mode of", f.writer.name, err)
 	}

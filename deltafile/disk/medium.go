@@ -19,8 +19,11 @@ type Medium struct {
 
 	id            uint64 // tells it from others; 0 if unknown
 	canClone      bool   // files can share blocks
-	isFAT         bool   // or exFAT: no links, and fewer names
-	isOfWindows   bool   // it is reached through Windows, which allows fewer still
+	cloneScope    uint64 // files must also agree in this to share blocks
+	isBtrfs       bool
+	isNoCOW       bool // for an output: its file will have btrfs's NOCOW flag
+	isFAT         bool // or exFAT: no links, and fewer names
+	isOfWindows   bool // it is reached through Windows, which allows fewer still
 	isReadOnly    bool
 	lacksHoles    bool
 	free          int64 // -1 if unknown

@@ -8,6 +8,9 @@ import (
 
 	"github.com/moby/sys/mountinfo"
 	"golang.org/x/sys/unix"
+
+	"rd/deltafile/internal/privilege"
+	"rd/deltafile/internal/volume"
 )
 
 // The types of file system that package unix has no name for.
@@ -31,7 +34,11 @@ func mediumAt(path string) Medium {
 	}
 	switch uint32(s.Type) {
 	case unix.BTRFS_SUPER_MAGIC:
-		m.canClone = true
+		m.markAsBtrfs(path)
+	case unix.OVERLAYFS_SUPER_MAGIC: // a file shows the device of its layer, and only a folder that of the overlay
+		if resolved, err := resolve(path); err == nil && file.Mode&unix.S_IFMT != unix.S_IFDIR && unix.Stat(filepath.Dir(resolved), &file) == nil {
+			m.id = uint64(file.Dev)
+		}
 	case unix.XFS_SUPER_MAGIC:
 		m.canClone = m.blockSize <= CloneUnit && xfsCanClone(path)
 	case unix.MSDOS_SUPER_MAGIC:
@@ -44,7 +51,18 @@ func mediumAt(path string) Medium {
 	case unix.FUSE_SUPER_MAGIC:
 		m.lookBehindFUSE(path)
 	}
+	if m.canClone && !kernelIsAtLeast(5, 18) { // which first clones from one mount to another
+		m.cloneScope = volume.MountID(path)
+	}
 	return m
+}
+
+func (m *Medium) markAsBtrfs(path string) {
+	m.isBtrfs = true
+	m.canClone = true
+	if id, ok := volume.BtrfsID(path); ok {
+		m.id = id
+	}
 }
 
 func (m *Medium) setRoom(s *unix.Statfs_t) {
@@ -73,14 +91,12 @@ func (m *Medium) setRoom(s *unix.Statfs_t) {
 	}
 }
 
-// usableBlocks counts those set aside for root, if this is root, but not those that ext4 keeps for itself.
+// usableBlocks counts the blocks that ext4 sets aside for root, if this is root, but not those that it
+// keeps for itself. Elsewhere the blocks that are free but not available are of no use to root either.
 func usableBlocks(s *unix.Statfs_t) uint64 {
 	const mostKept, shareKept = 4096, 40
-	if os.Geteuid() != 0 {
+	if uint32(s.Type) != unix.EXT4_SUPER_MAGIC || !privilege.IsHostRoot() {
 		return s.Bavail
-	}
-	if uint32(s.Type) != unix.EXT4_SUPER_MAGIC {
-		return s.Bfree
 	}
 	return max(s.Bavail, s.Bfree-min(s.Bfree, s.Blocks/shareKept, mostKept))
 }

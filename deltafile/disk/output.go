@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -10,6 +11,7 @@ import (
 
 	"golang.org/x/term"
 
+	"rd/deltafile/internal/volume"
 	"rd/format"
 	"rd/format/tree"
 )
@@ -91,10 +93,27 @@ func (j *Job) IsDevice(name string) bool {
 	return err == nil && isDevice(info)
 }
 
-// IsMountPoint reports whether the output with the given name would be the top of a mounted folder.
+// IsMountPoint reports whether the output with the given name is a folder that must be filled where it
+// is, since no folder built beside it could take its place: a mount point, a btrfs subvolume, or the
+// top of a quota project or of an encrypted folder.
 func (j *Job) IsMountPoint(name string) bool {
 	info, err := j.statOutput(name)
-	return err == nil && info.IsDir() && isMountPoint(below(name, "."), info)
+	if err != nil || !info.IsDir() {
+		return false
+	}
+	return isMountPoint(below(name, "."), info) || isTopOfZone(name)
+}
+
+// isTopOfZone reports whether a folder is in another zone than its parent. If either cannot be read,
+// the answer is true, which never leads to a copy outside the folder.
+func isTopOfZone(folder string) bool {
+	folder, err := resolve(folder)
+	if err != nil {
+		return true
+	}
+	inside, insideErr := volume.ZoneOf(folder)
+	outside, outsideErr := volume.ZoneOf(filepath.Dir(folder))
+	return insideErr != nil || outsideErr != nil || inside != outside
 }
 
 func (j *Job) statOutput(name string) (fs.FileInfo, error) {
@@ -137,6 +156,10 @@ func (o *Output) examine() error {
 		return err
 	}
 	o.chooseRights()
+	if err := cmp.Or(o.rights.failure(), o.opts.Guard.failure); err != nil {
+		return err
+	}
+	o.medium.isNoCOW = o.willBeNoCOW()
 	return o.checkPlace()
 }
 
@@ -215,7 +238,7 @@ func (o *Output) chooseRights() {
 	if !o.opts.TakesOwner {
 		o.rights.Heritage.owner = nil
 	}
-	if o.existing == nil || o.existing.IsDir() != o.opts.Folder {
+	if !o.replacesOwnKind() {
 		return
 	}
 	o.rights.Replaced = attributesAt(o.target, o.existing)
@@ -309,6 +332,12 @@ func (o *Output) Create() error {
 		}
 	}
 	o.job.outputs = append(o.job.outputs, o)
+	if o.isDirect() {
+		return nil
+	}
+	if err := o.giveFlags(); err != nil {
+		return format.Cannot("set the flags of", o.Name(), err)
+	}
 	if o.opts.Folder { // its entries are to inherit from it
 		rights := o.rights
 		rights.Mode.Perm |= ownerAll

@@ -12,6 +12,8 @@ import (
 	"rd/format/tree"
 )
 
+const errNoAttribute = unix.ENOATTR
+
 func deviceSize(device *os.File) (int64, error) {
 	const getBlockSize, getBlockCount = 0x40046418, 0x40086419 // from sys/disk.h
 	size, err := unix.IoctlGetInt(int(device.Fd()), getBlockSize)
@@ -43,6 +45,7 @@ func mediumAt(path string) Medium {
 		return unknownMedium
 	}
 	m := unknownMedium
+	m.id = uint64(uint32(s.Fsid.Val[0]))
 	m.isReadOnly = s.Flags&unix.MNT_RDONLY != 0
 	m.free = int64(s.Bavail) * int64(s.Bsize)
 	kind := unix.ByteSliceToString(s.Fstypename[:])
@@ -73,8 +76,6 @@ func overlaps(written, input fs.FileInfo) bool {
 	}
 	return isDevice(written) && !isDevice(input) && stat(input).Dev == stat(written).Rdev
 }
-
-func hasPower(power) bool { return os.Geteuid() == 0 }
 
 func (s *subfolder) makeNode(name string, node tree.Node) error {
 	return makeNode(filepath.Join(s.Name(), name), node)

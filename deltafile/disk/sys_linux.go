@@ -16,16 +16,24 @@ import (
 // exclusive makes the opening of a block device fail while it is mounted.
 const exclusive = unix.O_EXCL
 
-// canSyncMedium says that one call can stand for the syncing of many files. Before
-// Linux 5.8, that call does not report a failed write.
-var canSyncMedium = sync.OnceValue(func() bool {
+const errNoAttribute = unix.ENODATA
+
+var kernelVersion = sync.OnceValues(func() (major, minor int) {
 	var system unix.Utsname
-	var major, minor int
 	if unix.Uname(&system) == nil {
 		_, _ = fmt.Sscanf(unix.ByteSliceToString(system.Release[:]), "%d.%d", &major, &minor)
 	}
-	return major > 5 || major == 5 && minor >= 8
+	return major, minor
 })
+
+func kernelIsAtLeast(major, minor int) bool {
+	haveMajor, haveMinor := kernelVersion()
+	return haveMajor > major || haveMajor == major && haveMinor >= minor
+}
+
+// canSyncMedium says that one call can stand for the syncing of many files. Before
+// Linux 5.8, that call does not report a failed write.
+func canSyncMedium() bool { return kernelIsAtLeast(5, 8) }
 
 func syncMedium(file *os.File) error { return unix.Syncfs(int(file.Fd())) }
 
@@ -66,15 +74,6 @@ func cloneRange(dst *os.File, offset int64, src *os.File, from, size int64) erro
 	stretch := unix.FileCloneRange{Src_fd: int64(src.Fd()), Src_offset: uint64(from), Src_length: uint64(size), Dest_offset: uint64(offset)}
 	return unix.IoctlFileCloneRange(int(dst.Fd()), &stretch)
 }
-
-var powers = sync.OnceValue(func() uint32 {
-	var sets [2]unix.CapUserData
-	_ = unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0]) // or else none
-	return sets[0].Effective
-})
-
-// hasPower does not take root's word for it: in a container root may lack some.
-func hasPower(p power) bool { return powers()>>p&1 != 0 }
 
 func (s *subfolder) makeNode(name string, node tree.Node) error {
 	folder, err := s.descriptor()

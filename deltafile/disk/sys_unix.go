@@ -27,9 +27,20 @@ func realPath(path string) (string, error)          { return filepath.EvalSymlin
 func checkEntryName(string) error                   { return nil }
 func checkOutputName(string) error                  { return nil }
 func hasIdentity(fs.FileInfo) bool                  { return true }
-func syncFile(file *os.File) error                  { return file.Sync() }
 func rename(from, to string) error                  { return os.Rename(from, to) }
 func renameIn(root *os.Root, from, to string) error { return root.Rename(from, to) }
+
+// syncFile falls back to a plain fsync: on macOS, Go asks for a full sync, which a disk device refuses.
+func syncFile(file *os.File) error {
+	err := file.Sync()
+	if errors.Is(err, unix.ENOTTY) {
+		err = unix.Fsync(int(file.Fd()))
+	}
+	if err == unix.ENOTTY {
+		return errors.ErrUnsupported
+	}
+	return err
+}
 
 func tryLock(file *os.File, _ string) (unlock func(), err error) {
 	// The lock belongs to all copies of a descriptor, and lasts while one is open.

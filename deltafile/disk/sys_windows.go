@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
 	"golang.org/x/sys/windows"
 
+	"rd/deltafile/internal/volume"
 	"rd/format/tree"
 )
 
@@ -48,6 +50,8 @@ func deviceSize(*os.File) (int64, error) { return 0, errors.ErrUnsupported }
 
 func checkListable(string) error                { return nil }
 func checkOpenable(string) error                { return nil }
+func checkFileWritable(string) error            { return nil }
+func maySetAttribute(string) bool               { return true }
 func checkWritable(string) error                { return nil }
 func checkModeChange(string, fs.FileInfo) error { return nil }
 func isMountPoint(string, fs.FileInfo) bool     { return false }
@@ -86,10 +90,28 @@ func mediumAt(path string) Medium {
 	m.IgnoresCase = true
 	m.isOfWindows = true
 	m.lacksHoles = true
+	if serial, fileSystem, err := volume.Identify(path); err == nil {
+		m.id = uint64(serial)
+		m.markByWindowsName(fileSystem)
+	}
+	if info, err := os.Stat(path); err == nil && !info.IsDir() { // only a folder tells the free space
+		path = filepath.Dir(path)
+	}
 	var available uint64
 	name, err := windows.UTF16PtrFromString(path)
 	if err == nil && windows.GetDiskFreeSpaceEx(name, &available, nil, nil) == nil {
 		m.free = int64(available)
 	}
 	return m
+}
+
+// markByWindowsName notes the limits of a file system, given the name that Windows has for it.
+func (m *Medium) markByWindowsName(fileSystem string) {
+	switch fileSystem {
+	case "FAT", "FAT32":
+		m.markAsFAT()
+		m.largestFile = largestFATFile
+	case "exFAT":
+		m.markAsFAT()
+	}
 }

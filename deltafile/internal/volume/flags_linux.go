@@ -1,7 +1,6 @@
 package volume
 
 import (
-	"errors"
 	"io/fs"
 	"os"
 
@@ -44,17 +43,9 @@ func CopyFlags(from, to string) error {
 	return copyCompressor(from, to)
 }
 
-// CopyNoCOW makes the still empty file to agree with from in the NOCOW flag, so that btrfs can clone between them.
-func CopyNoCOW(from, to string) error {
-	flags, known, err := flagsAt(from)
-	if !known {
-		return err
-	}
-	mask := uint32(flagNoCOW)
-	if flags&flagNoCOW != 0 { // btrfs allows neither of these beside it
-		mask |= flagCompress | flagNoCompress
-	}
-	return changeFlags(to, mask, flags)
+// SetNoCOW gives a still empty file the NOCOW flag, in place of any compression that it has inherited.
+func SetNoCOW(path string) error {
+	return changeFlags(path, flagNoCOW|flagCompress|flagNoCompress, flagNoCOW)
 }
 
 // IsNoCOW reports whether a file has the NOCOW flag, or a folder passes it on. Btrfs clones only
@@ -64,21 +55,8 @@ func IsNoCOW(path string) bool {
 	return flags&flagNoCOW != 0
 }
 
-// openForFlags opens a regular file or a folder. It returns nil for anything else, and if it is not allowed to.
-func openForFlags(path string) (*os.File, error) {
-	info, err := os.Lstat(path)
-	if err != nil || !info.Mode().IsRegular() && !info.IsDir() {
-		return nil, err
-	}
-	file, err := os.OpenFile(path, os.O_RDONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0)
-	if errors.Is(err, unix.EWOULDBLOCK) { // another program holds a lease
-		return nil, nil
-	}
-	return file, unlessRefused(err)
-}
-
 func flagsAt(path string) (flags uint32, known bool, err error) {
-	file, err := openForFlags(path)
+	file, err := openForIoctl(path)
 	if file == nil {
 		return 0, false, err
 	}
@@ -96,7 +74,7 @@ func flagsOf(file *os.File) (flags uint32, known bool, err error) {
 
 // changeFlags makes those of an entry's flags that are in mask as they are in wanted.
 func changeFlags(path string, mask, wanted uint32) error {
-	file, err := openForFlags(path)
+	file, err := openForIoctl(path)
 	if file == nil {
 		return err
 	}

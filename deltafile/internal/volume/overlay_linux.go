@@ -71,7 +71,7 @@ func upperPath(folder string) string {
 // mountOf returns the mount that holds a resolved, absolute path, or nil.
 func mountOf(path string) (holder *mountinfo.Info) {
 	mounts, _ := mountinfo.GetMounts(mountinfo.ParentsFilter(path))
-	id := mountID(path)
+	id := MountID(path)
 	for _, mount := range mounts {
 		isDeepest := holder == nil || len(mount.Mountpoint) >= len(holder.Mountpoint)
 		if uint64(mount.ID) == id || id == 0 && isDeepest {

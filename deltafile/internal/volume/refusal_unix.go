@@ -10,9 +10,9 @@ import (
 )
 
 // unlessRefused drops an error which says that the file system lacks a feature, or that this user
-// may not use it. What remains is a real failure.
+// cannot use it by this path. What remains is a real failure.
 func unlessRefused(err error) error {
-	for _, refusal := range []error{errors.ErrUnsupported, fs.ErrPermission, unix.ENOTTY, unix.EINVAL} {
+	for _, refusal := range []error{errors.ErrUnsupported, fs.ErrPermission, unix.ENOTTY, unix.EINVAL, unix.ENAMETOOLONG} {
 		if errors.Is(err, refusal) {
 			return nil
 		}

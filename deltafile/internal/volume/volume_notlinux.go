@@ -7,8 +7,8 @@ package volume
 // IsNoCOW reports whether a file has the NOCOW flag of btrfs.
 func IsNoCOW(path string) bool { return false }
 
-// CopyNoCOW makes two files agree in the NOCOW flag of btrfs.
-func CopyNoCOW(from, to string) error { return nil }
+// SetNoCOW gives a file the NOCOW flag of btrfs.
+func SetNoCOW(path string) error { return nil }
 
 // IsOverlay reports whether a folder lies on overlayfs.
 func IsOverlay(folder string) bool { return false }

@@ -22,7 +22,7 @@ func zoneOf(folder string) (Zone, error) {
 	if err := unix.Stat(folder, &info); err != nil {
 		return Zone{}, err
 	}
-	zone := Zone{device: uint64(info.Dev), mount: mountID(folder)}
+	zone := Zone{device: uint64(info.Dev), mount: MountID(folder)}
 	// An overlay shows the project and policy of whichever layer has the folder, but writes only to the upper layer.
 	if IsOverlay(folder) {
 		return zone, nil
@@ -43,8 +43,8 @@ func zoneOf(folder string) (Zone, error) {
 	return zone, err
 }
 
-// mountID returns 0 before Linux 5.8.
-func mountID(path string) uint64 {
+// MountID returns the number of the mount that holds path, or 0 before Linux 5.8.
+func MountID(path string) uint64 {
 	var info unix.Statx_t
 	if unix.Statx(unix.AT_FDCWD, path, 0, unix.STATX_MNT_ID, &info) != nil || info.Mask&unix.STATX_MNT_ID == 0 {
 		return 0
@@ -70,8 +70,7 @@ type fsxattr struct {
 
 func inheritedProject(folder int) (uint32, error) {
 	const (
-		// The direction bits of a request differ between architectures, so they are taken from a similar request.
-		getAttributes = unix.FS_IOC_GETFLAGS&0xe0000000 | unsafe.Sizeof(fsxattr{})<<16 | 'X'<<8 | 31
+		getAttributes = iocRead | unsafe.Sizeof(fsxattr{})<<16 | 'X'<<8 | 31
 		passesOn      = 0x200 // FS_XFLAG_PROJINHERIT
 	)
 	var attributes fsxattr
@@ -96,11 +95,4 @@ func encryptionPolicy(folder int) (string, error) {
 		return "", nil
 	}
 	return "", unlessRefused(err)
-}
-
-func ioctl(fd int, request uintptr, argument unsafe.Pointer) error {
-	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), request, uintptr(argument)); errno != 0 {
-		return errno
-	}
-	return nil
 }
