@@ -161,6 +161,7 @@ var adviceByCause = []struct {
 	{update.ErrNotDeleted, "An update was skipped: apply that first. If it was not, move the entry away."},
 	{update.ErrNotUpdated, "An update was skipped: apply that first."},
 	{update.ErrJournalUnfit, "Restore it from a copy, and remove its journal."},
+	{update.ErrJournalInClear, "Leave out --journal, or name an encrypted folder."},
 	{update.ErrHalfWritten, "Finish it first: run the same rd patch --overwrite again."},
 	{update.ErrNoOrder, "Apply them one at a time, in the order in which they were made."},
 	{deltafile.ErrNeedsWholeOld, "Put back what was signed, or make a new signature and delta."},

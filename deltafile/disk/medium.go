@@ -31,6 +31,7 @@ type Medium struct {
 	blockSize     int64
 	folderSize    int64 // that an empty folder takes
 	entrySize     int64 // that an empty file takes
+	extentSize    int64 // that each separate stretch of a file takes beside its blocks
 	namesTakeRoom bool
 	longestName   int   // in bytes; 0 if unknown
 	largestFile   int64 // 0 if unknown

@@ -60,8 +60,15 @@ func mediumAt(path string) Medium {
 func (m *Medium) markAsBtrfs(path string) {
 	m.isBtrfs = true
 	m.canClone = true
-	if id, ok := volume.BtrfsID(path); ok {
-		m.id = id
+	btrfs, ok := volume.BtrfsOf(path)
+	if !ok {
+		return
+	}
+	m.id = btrfs.ID
+	if btrfs.Reserved > 0 {
+		const checksums = 256 // this share of the space, with two copies in half-empty nodes
+		m.free = max(m.free-m.free/checksums-btrfs.Reserved, 0)
+		m.extentSize = 512
 	}
 }
 

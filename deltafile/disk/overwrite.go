@@ -2,12 +2,16 @@ package disk
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 	"time"
 
+	"rd/deltafile/internal/metadata"
+	"rd/deltafile/internal/volume"
 	"rd/format"
 	"rd/format/tree"
 )
@@ -15,12 +19,18 @@ import (
 // An Overwrite is a file or block device that is changed where it lies.
 type Overwrite struct {
 	in   *Input
-	file File
 	path string // with every link resolved
+	// file is nil while a file is not open for writing. Refusal then says why it cannot be opened,
+	// or is nil if opening it was put off.
+	file    File
+	refusal error
+	// copiesUp says that the file is in a lower layer of overlayfs, where opening it for writing copies all of it.
+	copiesUp bool
+	hasBegun bool // to change the content
 }
 
-// OpenOverwrite opens an input for writing too, and keeps other runs of rd from it until the job
-// ends. A device must not be mounted.
+// OpenOverwrite prepares to change an input, and keeps other runs of rd from it until the job
+// ends. It changes nothing. A device must not be mounted.
 func (j *Job) OpenOverwrite(in *Input) (*Overwrite, error) {
 	o, err := j.openOverwrite(in)
 	return o, format.Cannot("write", in.Name(), err)
@@ -32,28 +42,105 @@ func (j *Job) openOverwrite(in *Input) (*Overwrite, error) {
 			return nil, ErrOverlapsInput
 		}
 	}
-	flag := os.O_WRONLY
-	if in.IsDevice() {
-		flag |= exclusive
+	o := &Overwrite{in: in, path: in.resolved()}
+	o.copiesUp = !in.IsDevice() && volume.NewLayers(filepath.Dir(o.path)).CopiesUp(filepath.Base(o.path))
+	if o.copiesUp {
+		o.refusal = checkFileWritable(o.path)
+	} else {
+		o.refusal = o.open()
 	}
-	file, err := j.fs().OpenFile(in.path, flag, 0)
-	if err != nil {
-		return nil, err
+	// A file that is read-only or running can still get new metadata.
+	keepsOnlyContent := errors.Is(o.refusal, syscall.EACCES) || errors.Is(o.refusal, syscall.ETXTBSY)
+	if o.refusal != nil && (in.IsDevice() || !keepsOnlyContent) {
+		return nil, o.refusal
 	}
-	j.releaseLater(func() { file.Close() })
-	o := &Overwrite{in: in, file: file, path: in.resolved()}
-	if in.IsDevice() && isReadOnlyDevice(file.system()) {
-		return nil, ErrReadOnlyDevice
-	}
-	unlock, err := lockIfPossible(file, in.path)
+	unlock, err := lockIfPossible(o.handle(), in.path)
 	if err != nil {
 		return nil, err
 	}
 	j.releaseLater(unlock)
-	if info, err := file.Stat(); err != nil || !SameFile(info, in.info) {
+	if !in.IsNamed(in.path) {
 		return nil, format.ErrChanged
 	}
+	// The free space of btrfs leaves out what is not written yet, and running out halfway would leave a mix.
+	if !in.IsDevice() && in.Medium().isBtrfs {
+		_ = in.file.SyncMedium() // a failure only leaves the figure less exact
+	}
 	return o, in.CheckUnchanged() // another run may have had the lock
+}
+
+// open opens the target for writing.
+func (o *Overwrite) open() error {
+	flag := os.O_WRONLY
+	if o.in.IsDevice() {
+		flag |= exclusive
+	}
+	file, err := o.in.job.fs().OpenFile(o.in.path, flag, 0)
+	if err != nil {
+		return err
+	}
+	o.in.job.releaseLater(func() { file.Close() })
+	if o.in.IsDevice() && isReadOnlyDevice(file.system()) {
+		return ErrReadOnlyDevice
+	}
+	// A copy-up may change the inode number, so the input is asked again.
+	read, err := o.in.Stat()
+	if err != nil {
+		return err
+	}
+	if written, err := file.Stat(); err != nil || !SameFile(written, read) {
+		return format.ErrChanged
+	}
+	o.file = file
+	return nil
+}
+
+// handle returns the target, open for writing if it can be.
+func (o *Overwrite) handle() File {
+	if o.file == nil {
+		return o.in.file
+	}
+	return o.file
+}
+
+// removeOutdated is what errors call the removal of an attribute that describes the old content.
+func removeOutdated(name string) string { return "remove the outdated " + name + " of" }
+
+// CheckWritable returns an error unless the content can be changed.
+func (o *Overwrite) CheckWritable() error {
+	if o.refusal != nil || o.in.IsDevice() {
+		return format.Cannot("write", o.in.Name(), o.refusal)
+	}
+	outdated, err := integrityAttributes(o.path)
+	for _, name := range outdated {
+		if !maySetAttribute(name) {
+			return format.Cannot(removeOutdated(name), o.in.Name(), syscall.EPERM)
+		}
+	}
+	return format.Cannot("read", o.in.Name(), err)
+}
+
+// begin readies a file for new content: it is opened, and loses the signatures of its old content.
+func (o *Overwrite) begin() error {
+	if o.hasBegun || o.in.IsDevice() {
+		return nil
+	}
+	if o.file == nil {
+		if err := o.open(); err != nil {
+			return format.Cannot("write", o.in.Name(), err)
+		}
+	}
+	outdated, err := integrityAttributes(o.path)
+	if err != nil {
+		return format.Cannot("read", o.in.Name(), err)
+	}
+	for _, name := range outdated {
+		if err := removeExtended(o.file.system(), name); err != nil {
+			return format.Cannot(removeOutdated(name), o.in.Name(), err)
+		}
+	}
+	o.hasBegun = true
+	return nil
 }
 
 // JournalSuffix ends the name of every journal.
@@ -72,6 +159,9 @@ func (in *Input) JournalPath(folder string) string {
 
 // WriteAt writes over what is there.
 func (o *Overwrite) WriteAt(p []byte, offset int64) (int, error) {
+	if err := o.begin(); err != nil {
+		return 0, err
+	}
 	n, err := o.file.WriteAt(p, offset)
 	return n, format.Cannot("write", o.in.Name(), err)
 }
@@ -84,17 +174,32 @@ func (o *Overwrite) CountRoom(room *Room, offset, size int64, wasZeros bool) {
 	}
 }
 
-// CountGrowth counts what a larger size takes by itself, on a medium without holes.
+// CountGrowth counts what any change to the file takes by itself: a larger size on a medium without
+// holes, and on overlayfs the copy into the upper layer.
 func (o *Overwrite) CountGrowth(room *Room, size int64) {
 	if !o.in.IsDevice() && room.medium.lacksHoles && size > o.in.size {
 		room.addBlocks(o.in.size, size-o.in.size)
 	}
+	if o.copiesUp {
+		room.AddEntry(filepath.Base(o.path))
+		room.used += room.roundUp(o.copyUpSize())
+	}
+}
+
+// copyUpSize follows overlayfs, which copies in chunks and skips a hole only at the start of a chunk.
+func (o *Overwrite) copyUpSize() (size int64) {
+	const chunk = 1 << 20
+	for offset := int64(0); offset < o.in.size; offset += chunk {
+		offset += holeAt(o.in.file.system(), offset)
+		size += min(chunk, max(o.in.size-offset, 0))
+	}
+	return size
 }
 
 // Resize gives a file its size. A device keeps its own.
 func (o *Overwrite) Resize(size int64) error {
-	if o.in.IsDevice() {
-		return nil
+	if err := o.begin(); err != nil || o.in.IsDevice() {
+		return err
 	}
 	return format.Cannot("write", o.in.Name(), o.file.Truncate(size))
 }
@@ -111,23 +216,27 @@ func (o *Overwrite) CheckMetadata(perm fs.FileMode, extra *tree.Extra) error {
 	return format.Cannot("set the mode of", o.in.Name(), checkModeChange(o.path, o.in.info))
 }
 
-// SetExtra gives a file just the given permission bits and extra.
+// SetExtra gives a file just the given permission bits and extra. An ACL follows the permission bits.
 func (o *Overwrite) SetExtra(perm fs.FileMode, extra *tree.Extra) error {
-	info, err := o.file.Stat()
+	extra = metadata.AfterChmod(extra, perm)
+	info, err := o.in.Stat()
 	if err == nil && (info.Mode().Perm() != perm || !hasExtra(o.path, info, extra)) {
 		err = setExtra(o.in.job.fs(), o.path, o.path, perm, extra)
 	}
 	return format.Cannot(giveSendersRights, o.in.Name(), err)
 }
 
-// SetTime sets a file's modification time, if that is allowed.
+// SetTime sets a file's modification time. If that is not possible, there is a [TimeWarning].
 func (o *Overwrite) SetTime(t time.Time) error {
-	return format.Cannot("set the time of", o.in.Name(), ifSupported(o.in.job.fs().SetTime(o.path, t)))
+	if info, err := o.in.Stat(); err == nil && info.ModTime().Equal(t) {
+		return nil
+	}
+	return o.in.job.setTime(o.path, o.in.Name(), t)
 }
 
 // Sync makes all that was done durable.
 func (o *Overwrite) Sync() error {
-	return format.Cannot("sync", o.in.Name(), ifSupported(o.file.Sync()))
+	return format.Cannot("sync", o.in.Name(), ifSupported(o.handle().Sync()))
 }
 
 // Remove removes a file, durably.

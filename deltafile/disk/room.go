@@ -83,7 +83,7 @@ func (r *Room) AddContent(p []byte, offset int64) {
 func (r *Room) addBlocks(offset, size int64) {
 	start := max(offset-offset%r.medium.blockSize, r.blocksEnd)
 	r.blocksEnd = r.roundUp(offset + size)
-	r.used += r.blocksEnd - start
+	r.used += r.blocksEnd - start + r.medium.extentSize
 }
 
 // AddClone counts a stretch that shares its blocks, and takes only an entry in some tables.

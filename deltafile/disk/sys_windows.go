@@ -90,7 +90,7 @@ func mediumAt(path string) Medium {
 	m.IgnoresCase = true
 	m.isOfWindows = true
 	m.lacksHoles = true
-	if serial, fileSystem, err := volume.Identify(path); err == nil {
+	if serial, fileSystem, err := volume.Describe(path); err == nil {
 		m.id = uint64(serial)
 		m.markByWindowsName(fileSystem)
 	}

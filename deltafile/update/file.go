@@ -155,6 +155,9 @@ func (t *replacedFile) survey(ctx context.Context) (_ status, err error) {
 }
 
 func (t *replacedFile) commit(ctx context.Context) error {
+	if err := removeSettledJournal(t.in); err != nil {
+		return err
+	}
 	if t.status == current && !t.metadataMatches() {
 		if err := t.refresh(ctx); err != nil {
 			return err

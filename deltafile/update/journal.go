@@ -1,229 +1,222 @@
 package update
 
 import (
-	"bufio"
-	"bytes"
-	"cmp"
-	"encoding/binary"
+	"context"
+	"errors"
 	"io"
-	"io/fs"
+	"path/filepath"
 	"slices"
 
 	"rd/deltafile/disk"
+	"rd/deltafile/internal/journal"
+	"rd/deltafile/internal/volume"
 	"rd/format"
-	"rd/format/sums"
 	"rd/format/tree"
 )
 
-// A journal has all that is to be written over a file or device:
-//
-//	magic, records, trailer, u32 size of the trailer
-//
-// A record is a uint gap since the one before, a uint 2 * size + 1 if it is zeros, and unless so
-// its bytes. It has no checksum: what it makes of its target is verified against the delta.
-const journalMagic = "rd journal 1\n"
+// ErrJournalInClear is about a journal that would hold some of an encrypted file, and not be encrypted itself.
+var ErrJournalInClear = errors.New("unencrypted journal of an encrypted file")
 
-// sectorSize is the unit in which changes are found.
-const sectorSize = 512
-
-// A journalTrailer comes last, since a delta from a pipe tells its new version only then.
-type journalTrailer struct {
-	versions string // as in a marker
-	// These are what a file is to have in the end. Writing may clear some of what it had.
-	mode  fs.FileMode
-	extra *tree.Extra // nil for a device, or where there are none
-}
-
-func (t journalTrailer) bytes() []byte {
-	var f format.Fields
-	f.Text(t.versions)
-	f.Uint(int64(t.mode))
-	if t.extra != nil {
-		t.extra.AppendTo(&f)
+// CheckNotHalfWritten returns an [ErrHalfWritten] if a file has a journal beside it, and is neither
+// of that journal's two versions.
+func CheckNotHalfWritten(file *disk.Input) error {
+	beside, found := journal.Beside(file)
+	if !found {
+		return nil
 	}
-	return binary.LittleEndian.AppendUint32(f, uint32(len(f)))
-}
-
-// A journalWriter is given the new version, and writes the records for where the target differs.
-type journalWriter struct {
-	dst    io.Writer
-	target io.ReaderAt
-	size   int64 // of the target; past that it counts as zeros
-	// changes is told of each record, and whether it replaces nothing but zeros.
-	changes func(offset, size int64, wasZeros bool)
-
-	offset  int64
-	end     int64 // of the last record
-	present []byte
-	records format.Fields
-}
-
-func (w *journalWriter) Write(p []byte) (int, error) {
-	w.present = slices.Grow(w.present[:0], len(p))[:len(p)]
-	if err := readPadded(w.target, w.size, w.present, w.offset); err != nil {
-		return 0, err
+	if settled, err := beside.IsSettled(context.Background(), file); settled || err != nil {
+		return err
 	}
-	w.records = w.records[:0]
-	for start := 0; start < len(p); {
-		end := start
-		kind := w.sectorKind(p, start)
-		for end < len(p) && w.sectorKind(p, end) == kind {
-			end = min(end+sectorSize, len(p))
+	return format.Blame(file.Name(), ErrHalfWritten)
+}
+
+// removeSettledJournal removes the journal beside an old file that passed [CheckNotHalfWritten]. Once
+// the file is replaced, the journal would make it look half written.
+func removeSettledJournal(in *inputs) error {
+	beside, found := journal.Beside(in.old)
+	if !found {
+		return nil
+	}
+	job := &disk.Job{FS: in.job.FS} // so that the file is closed again before it is replaced
+	defer job.Close()
+	old, err := job.Open(in.opts.Output)
+	if err != nil {
+		return err
+	}
+	file, err := job.OpenOverwrite(old)
+	if err != nil {
+		return err
+	}
+	return removeJournals(job, file, []journal.Found{beside})
+}
+
+// removeJournals removes journals that their target no longer needs. The target is synced first,
+// since the run that wrote it may have been killed before its own sync.
+func removeJournals(job *disk.Job, target *disk.Overwrite, journals []journal.Found) error {
+	if err := target.Sync(); err != nil {
+		return err
+	}
+	for _, found := range journals {
+		if err := job.Remove(found.Path); err != nil {
+			return err
 		}
-		if kind != unchanged {
-			w.addRecord(p[start:end], w.offset+int64(start), kind)
-		}
-		start = end
 	}
-	w.offset += int64(len(p))
-	if _, err := w.dst.Write(w.records); err != nil {
-		return 0, err
+	return nil
+}
+
+// checkJournalPlace returns an [ErrJournalInClear] if the target is encrypted and its journal would not be.
+func checkJournalPlace(target *disk.Input, path string) error {
+	if target.IsDevice() {
+		return nil
 	}
-	return len(p), nil
-}
-
-// A sectorKind is what becomes of a sector.
-type sectorKind int
-
-const (
-	unchanged sectorKind = iota
-	changed
-	cleared
-	filled // it has been zeros, and so perhaps a hole
-)
-
-func (w *journalWriter) sectorKind(p []byte, at int) sectorKind {
-	end := min(at+sectorSize, len(p))
-	switch newer, old := p[at:end], w.present[at:end]; {
-	case bytes.Equal(newer, old):
-		return unchanged
-	case sums.IsZero(newer):
-		return cleared
-	case sums.IsZero(old):
-		return filled
+	targetZone, err := volume.ZoneOf(filepath.Dir(target.JournalPath("")))
+	if err != nil || !targetZone.IsEncrypted() {
+		return format.Cannot("read", target.Name(), err)
 	}
-	return changed
-}
-
-func (w *journalWriter) addRecord(data []byte, offset int64, kind sectorKind) {
-	size := int64(len(data))
-	w.records.Uint(offset - w.end)
-	if kind == cleared {
-		w.records.Uint(2*size + 1)
-	} else {
-		w.records.Uint(2 * size)
-		w.records.Raw(data)
+	zone, err := volume.ZoneOf(filepath.Dir(path))
+	if err == nil && !zone.IsEncrypted() {
+		err = ErrJournalInClear
 	}
-	w.end = offset + size
-	w.changes(offset, size, kind == filled)
+	return format.Cannot("write", path, err)
 }
 
-// readPadded reads something of the given size as if zeros followed it.
-func readPadded(r io.ReaderAt, size int64, p []byte, offset int64) error {
-	have := min(max(size-offset, 0), int64(len(p)))
-	clear(p[have:])
-	return format.ReadAt(r, p[:have], offset)
+// An openJournal is a journal that is ready to be replayed.
+type openJournal struct {
+	*journal.Journal
+	found journal.Found
+	file  *disk.Input
 }
 
-// A journal is one that has been written.
-type journal struct {
-	journalTrailer
-	file    *disk.Input
-	records *io.SectionReader
-}
-
-var errJournal = format.Damagedf("it is not a whole journal")
-
-func openJournal(job *disk.Job, path string) (*journal, error) {
-	file, err := job.Open(path)
+func readJournal(job *disk.Job, found journal.Found) (*openJournal, error) {
+	file, err := job.Open(found.Path)
 	if err != nil {
 		return nil, err
 	}
-	j := &journal{file: file}
-	return j, format.Blame(path, j.readTrailer())
+	j, err := journal.Read(file)
+	if err != nil {
+		return nil, format.Blame(found.Path, err)
+	}
+	found.Trailer = j.Trailer
+	return &openJournal{Journal: j, found: found, file: file}, nil
 }
 
-func (j *journal) readTrailer() error {
-	const start, sizeSize = int64(len(journalMagic)), 4
-	magic := make([]byte, start)
-	size := make([]byte, sizeSize)
-	end := j.file.Size() - sizeSize
-	if end < start || format.ReadAt(j.file, magic, 0) != nil || format.ReadAt(j.file, size, end) != nil {
-		return errJournal
-	}
-	trailerSize := int64(binary.LittleEndian.Uint32(size))
-	if string(magic) != journalMagic || trailerSize > min(end-start, format.MaxFrameSize) {
-		return errJournal
-	}
-	trailer := make([]byte, trailerSize)
-	if err := format.ReadAt(j.file, trailer, end-trailerSize); err != nil {
-		return err
-	}
-	p := format.NewParser(trailer)
-	j.versions = p.Text()
-	j.mode = fs.FileMode(p.Uint("the mode", int64(fs.ModePerm)))
-	if p.Len() > 0 {
-		j.extra = tree.ParseExtra(p)
-	}
-	j.records = io.NewSectionReader(j.file, start, end-trailerSize-start)
-	return p.Finish()
+// leftJournals are the journals that earlier runs have left, and that may finish a target.
+type leftJournals struct {
+	in       *inputs
+	found    []journal.Found
+	failures map[string]error // by path, for those that were tried
 }
 
-// replay writes each record, in order. None may reach past the given size.
-func (j *journal) replay(dst io.WriterAt, size int64) error {
-	records := bufio.NewReaderSize(io.NewSectionReader(j.records, 0, j.records.Size()), 256<<10)
-	var data []byte
-	for offset := int64(0); ; offset += int64(len(data)) {
-		gap, err := binary.ReadUvarint(records)
-		if err == io.EOF {
-			return nil
-		}
-		code, _ := binary.ReadUvarint(records)
-		if code/2 == 0 || code/2 > format.MaxFrameSize || gap > uint64(size-offset) || code/2 > uint64(size-offset)-gap {
-			return format.Blame(j.file.Name(), errJournal)
-		}
-		offset += int64(gap)
-		data = slices.Grow(data[:0], int(code/2))[:code/2]
-		if code%2 == 1 {
-			clear(data)
-		} else if n, err := format.ReadFull(records, data); err != nil || n < len(data) {
-			return format.Blame(j.file.Name(), cmp.Or(err, errJournal))
-		}
-		if _, err := dst.WriteAt(data, offset); err != nil {
-			return err
-		}
-	}
+func findJournals(in *inputs, target volume.Identity) *leftJournals {
+	return &leftJournals{in: in, found: journal.Find(in.old, target, in.opts.Journal), failures: map[string]error{}}
 }
 
-// An overlay is given a journal's records, and passes on what they would make of their target.
-type overlay struct {
-	dst    io.Writer
-	target io.ReaderAt
-	size   int64 // of the target
-	done   int64
-	buffer []byte
+// own returns the journals that belong to the target for certain.
+func (l *leftJournals) own() []journal.Found {
+	return slices.DeleteFunc(slices.Clone(l.found), func(f journal.Found) bool { return f.Claim != journal.Own })
 }
 
-func (o *overlay) WriteAt(p []byte, offset int64) (int, error) {
-	if err := o.passOn(offset); err != nil {
-		return 0, err
-	}
-	o.done += int64(len(p))
-	return o.dst.Write(p)
-}
-
-// passOn passes on the target's own bytes, up to an offset.
-func (o *overlay) passOn(end int64) error {
-	const step = 1 << 20
-	for o.done < end {
-		o.buffer = slices.Grow(o.buffer[:0], step)[:min(step, end-o.done)]
-		if err := readPadded(o.target, o.size, o.buffer, o.done); err != nil {
-			return err
+// findFinishing opens the first journal with at least the given claim that makes the new version of
+// the target, or returns nil. The delta must be complete.
+func (l *leftJournals) findFinishing(ctx context.Context, weakest journal.Claim) *openJournal {
+	for _, found := range l.found {
+		if found.Claim > weakest || l.failures[found.Path] != nil {
+			continue
 		}
-		if _, err := o.dst.Write(o.buffer); err != nil {
-			return err
+		if l.failures[found.Path] = l.verify(ctx, found); l.failures[found.Path] != nil {
+			continue
 		}
-		o.done += int64(len(o.buffer))
+		j, err := readJournal(l.in.job, found)
+		if err == nil {
+			return j
+		}
+		l.failures[found.Path] = err
 	}
 	return nil
+}
+
+func (l *leftJournals) verify(ctx context.Context, found journal.Found) error {
+	if found.Err != nil {
+		return found.Err
+	}
+	if found.Versions != journalVersions(l.in) {
+		return format.Blame(l.in.old.Name(), ErrOtherOverwrite)
+	}
+	job := &disk.Job{FS: l.in.job.FS} // as an input of the update, an unfit journal could not be replaced
+	defer job.Close()
+	j, err := readJournal(job, found)
+	if err != nil {
+		return err
+	}
+	digest, err := j.ResultDigest(ctx, l.in.old, l.in.delta.New.Size)
+	if err == nil && digest != l.in.delta.New.Digest {
+		return format.Blame(l.in.old.Name(), ErrJournalUnfit)
+	}
+	return format.Blame(found.Path, err)
+}
+
+// suspect returns the journal which suggests that the target is half written, if there is one.
+func (l *leftJournals) suspect(ctx context.Context) (_ journal.Found, ok bool) {
+	for _, found := range l.found {
+		if found.Claim != journal.Own && (found.Claim != journal.Unclear || !found.HasName) {
+			continue
+		}
+		if l.in.old.IsDevice() { // its size is not that of a version
+			return found, true
+		}
+		if settled, _ := found.IsSettled(ctx, l.in.old); !settled {
+			return found, true
+		}
+	}
+	return journal.Found{}, false
+}
+
+func (l *leftJournals) suggestsMix(ctx context.Context) bool {
+	_, ok := l.suspect(ctx)
+	return ok
+}
+
+// explainFailure returns why the target's journal cannot finish it, or nil if it does not seem half written.
+func (l *leftJournals) explainFailure(ctx context.Context) error {
+	suspect, _ := l.suspect(ctx)
+	return l.failures[suspect.Path]
+}
+
+func journalVersions(in *inputs) journal.Versions {
+	return journal.NewVersions(in.delta.Old.Digest, in.delta.New.Digest)
+}
+
+// A journalSink counts the space that a new journal takes, and writes it for as long as it fits.
+type journalSink struct {
+	out    io.Writer // nil if it only counts
+	medium disk.Medium
+	room   *disk.Room
+	freed  int64 // by the journals that are removed first
+	size   int64
+}
+
+func (s *journalSink) Write(p []byte) (int, error) {
+	s.room.AddContent(p, s.size)
+	s.size += int64(len(p))
+	if s.out == nil || s.checkFits() != nil {
+		return len(p), nil
+	}
+	return s.out.Write(p)
+}
+
+func (s *journalSink) checkFits() error {
+	if err := checkFileSize(s.medium, s.size); err != nil {
+		return err
+	}
+	return checkWithFreed(s.room, s.freed)
+}
+
+// checkWithFreed returns an error unless all that room has counted fits, once some bytes have been freed.
+func checkWithFreed(room *disk.Room, freed int64) error {
+	return room.Check(disk.Space{Size: -freed, Allocated: -freed})
+}
+
+// checkFileSize returns an error if a file system, such as FAT32, cannot hold a file of that size.
+func checkFileSize(medium disk.Medium, size int64) error {
+	return medium.Refusal("any name", tree.File, size)
 }

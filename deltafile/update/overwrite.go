@@ -1,19 +1,15 @@
 package update
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
-	"strings"
-
-	"lukechampine.com/blake3"
+	"slices"
 
 	"rd/deltafile/disk"
+	"rd/deltafile/internal/journal"
+	"rd/deltafile/internal/volume"
 	"rd/format"
-	"rd/format/sums"
 	"rd/format/tree"
 )
 
@@ -23,26 +19,17 @@ import (
 // it is whole and on the disk. From then on its records can be written again and again, so
 // running again finishes the job.
 type overwritten struct {
-	in   *inputs
-	old  *oldFile
-	file *disk.Overwrite
+	in       *inputs
+	old      *oldFile
+	file     *disk.Overwrite
+	identity volume.Identity
+	before   fileMetadata
+	journals *leftJournals
 
-	journalPath string
-	out         *disk.Output // for the journal; nil unless one is to be written
-	journal     *journal     // nil until there is one
-}
-
-// CheckNotHalfWritten returns an [ErrHalfWritten] if a file has a journal beside it.
-func CheckNotHalfWritten(file *disk.Input) error {
-	if file.BaseName() == "" || !tree.IsFile(file.Info()) || !exists(file.JournalPath("")) {
-		return nil
-	}
-	return format.Blame(file.Name(), ErrHalfWritten)
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
+	spent     []journal.Found // the journals to remove once the target is the new version
+	out       *disk.Output    // for a new journal; nil unless one is to be written
+	journal   *openJournal    // the journal to replay; nil if the content needs no change
+	isWritten bool            // an earlier run has replayed the journal, and the file can no longer be written
 }
 
 func planOverwrite(in *inputs, old *oldFile) (*overwritten, error) {
@@ -53,10 +40,13 @@ func planOverwrite(in *inputs, old *oldFile) (*overwritten, error) {
 		return nil, format.Cannot("write", in.old.Name(), disk.ErrNotRegular)
 	}
 	file, err := in.job.OpenOverwrite(in.old)
-	t := &overwritten{in: in, old: old, file: file, journalPath: in.old.JournalPath(in.opts.Journal)}
-	if beside := in.old.JournalPath(""); !in.old.IsDevice() && exists(beside) {
-		t.journalPath = beside
+	if err != nil {
+		return nil, err
 	}
+	t := &overwritten{in: in, old: old, file: file, identity: volume.IdentityOf(in.opts.Output)}
+	t.journals = findJournals(in, t.identity)
+	t.spent = t.journals.own()
+	t.before, err = readFileMetadata(in.old)
 	return t, err
 }
 
@@ -68,170 +58,228 @@ func (t *overwritten) space() disk.Space { return disk.Space{} }
 func (t *overwritten) release() {}
 
 func (t *overwritten) survey(ctx context.Context) (status, error) {
-	if exists(t.journalPath) {
-		return interrupted, t.resume(ctx, t.journalPath)
-	}
-	status, err := identify(ctx, t.in.delta, t.old)
-	if errors.Is(err, format.ErrWrongOld) && t.in.opts.Journal != "" && t.resumeRenamed(ctx) {
-		return interrupted, nil
-	}
+	status, err := t.findStatus(ctx)
 	if err != nil {
 		return status, err
 	}
-	if t.in.isOnlyMetadata() {
-		status = current
+	if status == interrupted {
+		return status, t.checkResumable(ctx)
 	}
 	var found obstacles
 	found.add(t.checkMetadata())
 	if status == outdated {
-		t.out, err = t.in.job.PlanOutput(t.journalPath, disk.OutputOptions{Mode: knownMode(ownerRead | ownerWrite)})
-		found.add(err)
+		found.add(t.planJournal())
 		found.add(t.checkFits())
+	}
+	// Only reading a delta from a pipe shows whether it changes any content.
+	if status == outdated && t.in.delta.Complete {
+		found.add(t.file.CheckWritable())
+	}
+	if status == current && t.changesMetadata() {
+		found.add(t.checkTargetRoom(disk.NewRoom(t.in.old.Medium()), 0))
 	}
 	return status, found.asError()
 }
 
+// findStatus tells how far the update has got. If it was interrupted, it takes up the journal that finishes it.
+func (t *overwritten) findStatus(ctx context.Context) (status, error) {
+	// Trying the target's own journal first spares two passes over the target.
+	if t.in.delta.Complete && t.resume(ctx, journal.Own) {
+		return interrupted, nil
+	}
+	status, err := identify(ctx, t.in.delta, t.old)
+	switch {
+	case err != nil: // also for a read error: a power cut can leave a sector unreadable
+		return t.resumeMix(ctx, err)
+	case status == current || t.in.isOnlyMetadata():
+		// Any journal but the target's own may be all that can finish an identical twin.
+		if t.resume(ctx, journal.Own) {
+			return interrupted, nil
+		}
+		return current, nil
+	case t.in.delta.Old.Size < 0:
+		return t.resumeUnknown(ctx)
+	}
+	return outdated, nil
+}
+
+// resumeMix is for a target that is neither version, for the given reason. Any journal may finish it.
+func (t *overwritten) resumeMix(ctx context.Context, reason error) (status, error) {
+	if len(t.journals.found) == 0 || t.in.complete(ctx) != nil {
+		return outdated, reason
+	}
+	if t.resume(ctx, journal.Foreign) {
+		if used := t.journal.found; used.Claim == journal.Unclear {
+			t.spent = append(t.spent, used)
+		}
+		return interrupted, nil
+	}
+	return outdated, cmp.Or(context.Cause(ctx), t.journals.explainFailure(ctx), reason)
+}
+
+// resumeUnknown is for a delta that cannot tell its old version from a mix, since it was made from
+// rdiff's signature. The target may use any journal, but uses up only its own.
+func (t *overwritten) resumeUnknown(ctx context.Context) (status, error) {
+	// Learning the new version's digest uses up a delta that comes through a pipe.
+	isUsedUp := !t.in.delta.Complete && t.journals.suggestsMix(ctx)
+	if isUsedUp {
+		if err := t.in.complete(ctx); err != nil {
+			return outdated, err
+		}
+	}
+	if t.in.delta.Complete && t.resume(ctx, journal.Foreign) {
+		return interrupted, nil
+	}
+	if isUsedUp {
+		return outdated, t.journals.explainFailure(ctx)
+	}
+	return outdated, nil
+}
+
+// resume takes up a journal that finishes the target, if there is one with at least the given claim.
+func (t *overwritten) resume(ctx context.Context, weakest journal.Claim) bool {
+	t.journal = t.journals.findFinishing(ctx, weakest)
+	return t.journal != nil
+}
+
+// checkResumable passes a file that cannot be written if it has its new content: the update itself
+// may have made it read-only.
+func (t *overwritten) checkResumable(ctx context.Context) error {
+	refusal := t.file.CheckWritable()
+	if refusal == nil {
+		return t.checkFits()
+	}
+	if isNew, err := isNewVersion(ctx, t.in.delta, t.old); !isNew {
+		return cmp.Or(err, refusal)
+	}
+	t.isWritten = true
+	return nil
+}
+
 func (t *overwritten) checkFits() error {
-	if needed, size := t.in.delta.New.Size, t.in.old.Size(); t.in.old.IsDevice() && needed > size {
+	needed, size := t.in.delta.New.Size, t.in.old.Size()
+	switch {
+	case !t.in.old.IsDevice():
+		return format.Cannot("write", t.name(), checkFileSize(t.in.old.Medium(), needed))
+	case needed > size:
 		return format.Cannot("write", t.name(), &disk.RoomError{Needed: needed, Available: size, IsDevice: true})
 	}
 	return nil
 }
 
-// resume takes up a journal, if it is that of this update and makes the new version of the target.
-func (t *overwritten) resume(ctx context.Context, path string) error {
-	j, err := openJournal(t.in.job, path)
+func (t *overwritten) planJournal() (err error) {
+	path := journal.FreePath(t.in.old, t.in.opts.Journal, t.journals.found)
+	replacesOwn := slices.ContainsFunc(t.spent, func(f journal.Found) bool { return f.Path == path })
+	t.out, err = t.in.job.PlanOutput(path, disk.OutputOptions{Mode: knownMode(ownerRead | ownerWrite), Force: replacesOwn})
 	if err != nil {
 		return err
 	}
-	if err := t.in.complete(ctx); err != nil {
-		return err
-	}
-	if j.versions != versionsOf(t.in) {
-		return format.Blame(t.name(), ErrOtherOverwrite)
-	}
-	hash := blake3.New(len(sums.Digest{}), nil)
-	result := &overlay{dst: io.MultiWriter(hash, contextWriter{ctx}), target: t.in.old, size: t.in.old.Size()}
-	if err := j.replay(result, t.in.delta.New.Size); err != nil {
-		return err
-	}
-	if err := result.passOn(t.in.delta.New.Size); err != nil {
-		return err
-	}
-	if sums.Digest(hash.Sum(nil)) != t.in.delta.New.Digest {
-		return format.Blame(t.name(), ErrJournalUnfit)
-	}
-	t.journal = j
-	t.journalPath = path
-	return t.checkFits()
-}
-
-// A contextWriter takes anything, until its context ends.
-type contextWriter struct{ ctx context.Context }
-
-func (w contextWriter) Write(p []byte) (int, error) { return len(p), context.Cause(w.ctx) }
-
-// resumeRenamed tries the other journals in their folder. After a restart, a device may have another
-// name, and a file's medium may be mounted elsewhere.
-func (t *overwritten) resumeRenamed(ctx context.Context) bool {
-	folder := filepath.Dir(t.journalPath)
-	entries, _ := os.ReadDir(folder) // if it cannot be listed, there is none to try
-	for _, entry := range entries {
-		mayBeOwn := t.in.old.IsDevice() || strings.HasPrefix(entry.Name(), "."+t.in.old.BaseName()+"-")
-		if mayBeOwn && strings.HasSuffix(entry.Name(), disk.JournalSuffix) && t.resume(ctx, filepath.Join(folder, entry.Name())) == nil {
-			return true
-		}
-	}
-	return false
-}
-
-// finalRights returns what a file is to have in the end.
-func (t *overwritten) finalRights() (fs.FileMode, *tree.Extra) {
-	rule := modeRule{t.in}
-	mode := t.in.old.Info().Mode().Perm()
-	if t.in.old.IsDevice() || t.in.old.Medium().InventsModes {
-		return mode, nil
-	}
-	if !rule.leavesTopAlone() {
-		mode = rule.wantedForTop().Perm
-	}
-	if extra := t.in.topExtra(); extra != nil {
-		return mode, extra
-	}
-	extra, _ := t.in.old.Extra() // without it, the file is left with whatever writing leaves
-	return mode, extra
-}
-
-func (t *overwritten) checkMetadata() error {
-	if t.in.old.IsDevice() {
-		return nil
-	}
-	mode, _ := t.finalRights()
-	var notes modeNotes
-	notes.add(t.name(), t.in.delta.OldMode, t.in.old.Info().Mode(), knownMode(mode))
-	notes.send(t.in.job, t.name())
-	return t.file.CheckMetadata(mode, t.in.topExtra())
+	return checkJournalPlace(t.in.old, path)
 }
 
 func (t *overwritten) rehearse(ctx context.Context, fill filler) error {
-	return t.record(ctx, nil, fill)
+	_, err := t.record(ctx, t.newSink(), fill)
+	return err
 }
 
-func (t *overwritten) stage(ctx context.Context, fill filler) (err error) {
-	if err := t.record(ctx, t.out, fill); err != nil {
+func (t *overwritten) stage(ctx context.Context, fill filler) error {
+	sink := t.newSink()
+	if t.hasObsoleteJournals() { // their space may be needed
+		if err := t.removeSpent(); err != nil {
+			return err
+		}
+	}
+	if err := t.out.Create(); err != nil {
 		return err
+	}
+	sink.out = t.out
+	changesContent, err := t.record(ctx, sink, fill)
+	if err != nil || !changesContent {
+		return err
+	}
+	if len(t.spent) > 0 {
+		if err := t.removeSpent(); err != nil {
+			return err
+		}
 	}
 	if err := t.in.job.Commit(); err != nil {
 		return err
 	}
-	t.journal, err = openJournal(t.in.job, t.journalPath)
+	written := journal.Found{Path: t.out.Name(), Claim: journal.Own}
+	t.spent = []journal.Found{written}
+	t.journal, err = readJournal(t.in.job, written)
 	return err
 }
 
-// record writes the journal, or only counts it if out is nil. It finds out whether there is
-// room for that, and for what the target gains.
-func (t *overwritten) record(ctx context.Context, out *disk.Output, fill filler) error {
-	sink := &countedSink{room: t.out.Room()}
-	sink.room.AddEntry(t.journalPath)
-	medium := t.in.old.Medium()
-	targetRoom := sink.room
-	if !medium.IsSame(t.out.Medium()) {
-		targetRoom = disk.NewRoom(medium)
-	}
-	if out != nil {
-		if err := out.Create(); err != nil {
-			return err
+// hasObsoleteJournals reports whether the target has journals of its own, though it is proved to be the old version.
+func (t *overwritten) hasObsoleteJournals() bool { return len(t.spent) > 0 && t.in.delta.Old.Size >= 0 }
+
+func (t *overwritten) removeSpent() error {
+	spent := t.spent
+	t.spent = nil
+	return removeJournals(t.in.job, t.file, spent)
+}
+
+func (t *overwritten) newSink() *journalSink {
+	sink := &journalSink{medium: t.out.Medium(), room: t.out.Room()}
+	sink.room.AddEntry(t.out.Name())
+	for _, obsolete := range t.spent {
+		if t.hasObsoleteJournals() && filepath.Dir(obsolete.Path) == filepath.Dir(t.out.Name()) {
+			sink.freed += obsolete.Size
 		}
-		sink.out = out
 	}
-	w := &journalWriter{dst: sink, target: t.in.old, size: t.in.old.Size()}
-	w.changes = func(offset, size int64, wasZeros bool) {
-		t.file.CountRoom(targetRoom, offset, size, wasZeros)
+	return sink
+}
+
+// record makes the new version and gives its journal to sink. It finds out whether there is space
+// for the journal, and for what the target gains.
+func (t *overwritten) record(ctx context.Context, sink *journalSink, fill filler) (changesContent bool, _ error) {
+	medium := t.in.old.Medium()
+	sharesSpace := medium.IsSame(sink.medium)
+	targetRoom := disk.NewRoom(medium)
+	if sharesSpace {
+		targetRoom = sink.room
 	}
-	if _, err := sink.Write([]byte(journalMagic)); err != nil {
-		return err
-	}
+	w := journal.NewWriter(sink, t.in.old, volume.SectorsOf(t.in.opts.Output))
+	w.OnRecord = func(offset, size int64, wasZeros bool) { t.file.CountRoom(targetRoom, offset, size, wasZeros) }
 	if err := fill(ctx, w); err != nil {
-		return err
+		return false, err
 	}
-	t.file.CountGrowth(targetRoom, w.offset)
-	trailer := journalTrailer{versions: versionsOf(t.in)}
-	trailer.mode, trailer.extra = t.finalRights()
-	if _, err := sink.Write(trailer.bytes()); err != nil {
-		return err
+	wanted := t.wantedMetadata(t.journals.own()...)
+	trailer := journal.Trailer{Versions: journalVersions(t.in), Target: t.identity, Mode: wanted.perm, Metadata: wanted.extra}
+	if err := w.Finish(trailer); err != nil {
+		return false, err
 	}
-	if err := sink.room.Check(disk.Space{}); err != nil {
-		return format.Cannot("write", t.journalPath, err)
+	if err := sink.checkFits(); err != nil {
+		return false, format.Cannot("write", t.out.Name(), err)
 	}
-	if err := targetRoom.Check(disk.Space{}); err != nil {
-		return format.Cannot("write", t.name(), err)
+	var freed int64
+	if sharesSpace {
+		freed = sink.freed
 	}
-	return t.checkFits()
+	if err := cmp.Or(t.checkFits(), t.checkTargetRoom(targetRoom, freed)); err != nil {
+		return false, err
+	}
+	if !w.HasRecords() && (t.in.old.IsDevice() || t.in.old.Size() == t.in.delta.New.Size) {
+		return false, nil
+	}
+	return true, t.file.CheckWritable()
+}
+
+// checkTargetRoom adds what any change to the target takes, and returns an error unless all fits.
+func (t *overwritten) checkTargetRoom(room *disk.Room, freed int64) error {
+	t.file.CountGrowth(room, t.in.delta.New.Size)
+	return format.Cannot("write", t.name(), checkWithFreed(room, freed))
 }
 
 func (t *overwritten) commit(context.Context) error {
-	if t.journal == nil { // only the metadata may differ
-		return t.finish(t.finalRights())
+	if t.journal == nil {
+		return t.changeOnlyMetadata()
+	}
+	if !t.isWritten {
+		if err := t.file.Resize(t.in.delta.New.Size); err != nil {
+			return t.giveUp(err)
+		}
 	}
 	if err := t.replay(); err != nil {
 		return &InterruptedError{err}
@@ -239,36 +287,37 @@ func (t *overwritten) commit(context.Context) error {
 	return nil
 }
 
+// giveUp removes a new journal after a failure that has left the target as it was.
+func (t *overwritten) giveUp(failure error) error {
+	t.journal.file.Close()
+	isUntouched := t.out != nil && t.in.old.CheckUnchanged() == nil
+	if isUntouched && t.before.giveTo(t.file) == nil && t.removeSpent() == nil {
+		return failure
+	}
+	return &InterruptedError{failure}
+}
+
 func (t *overwritten) replay() error {
-	size := t.in.delta.New.Size
-	if err := t.file.Resize(size); err != nil {
-		return err
+	if !t.isWritten {
+		if err := t.journal.Replay(t.file, t.in.delta.New.Size); err != nil {
+			return format.Blame(t.journal.found.Path, err)
+		}
 	}
-	if err := t.journal.replay(t.file, size); err != nil {
-		return err
-	}
-	if err := t.finish(t.journal.mode, t.journal.extra); err != nil {
+	if err := t.setMetadata(t.wantedMetadata(t.journal.found)); err != nil {
 		return err
 	}
 	t.journal.file.Close() // some systems do not remove what is open
-	return t.in.job.Remove(t.journalPath)
+	return t.removeSpent()
 }
 
-// finish gives a file its rights and its time, and makes all durable.
-func (t *overwritten) finish(mode fs.FileMode, extra *tree.Extra) error {
-	if extra != nil {
-		err := t.file.SetExtra(mode, extra)
-		if err != nil && t.in.archive() != nil {
-			return err
-		}
-		if err != nil {
-			t.in.job.Notify(t.name(), &disk.RightsWarning{Files: []string{t.name()}})
-		}
+// changeOnlyMetadata needs no journal: it puts the old metadata back if the new cannot be set.
+func (t *overwritten) changeOnlyMetadata() error {
+	err := t.setMetadata(t.wantedMetadata())
+	if err == nil {
+		err = t.removeSpent()
 	}
-	if modTime := t.in.delta.ModTime; !modTime.IsZero() && !t.in.old.IsDevice() {
-		if err := t.file.SetTime(modTime); err != nil {
-			return err
-		}
+	if err != nil && t.before.giveTo(t.file) != nil {
+		return &InterruptedError{err}
 	}
-	return t.file.Sync()
+	return err
 }

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/moby/sys/mountinfo"
 	"golang.org/x/sys/unix"
 )
 
@@ -47,15 +46,7 @@ func (l *Layers) CopiesUp(entry string) bool {
 }
 
 func upperPath(folder string) string {
-	folder, err := filepath.EvalSymlinks(folder)
-	if err == nil && !filepath.IsAbs(folder) {
-		var workingDir string
-		workingDir, err = unix.Getwd() // unlike os.Getwd, it has no links in it
-		folder = filepath.Join(workingDir, folder)
-	}
-	if err != nil {
-		return ""
-	}
+	folder = realPath(folder)
 	mount := mountOf(folder)
 	if mount == nil {
 		return ""
@@ -66,19 +57,6 @@ func upperPath(folder string) string {
 		}
 	}
 	return ""
-}
-
-// mountOf returns the mount that holds a resolved, absolute path, or nil.
-func mountOf(path string) (holder *mountinfo.Info) {
-	mounts, _ := mountinfo.GetMounts(mountinfo.ParentsFilter(path))
-	id := MountID(path)
-	for _, mount := range mounts {
-		isDeepest := holder == nil || len(mount.Mountpoint) >= len(holder.Mountpoint)
-		if uint64(mount.ID) == id || id == 0 && isDeepest {
-			holder = mount
-		}
-	}
-	return holder
 }
 
 var octalEscape = regexp.MustCompile(`\\[0-3][0-7][0-7]`)

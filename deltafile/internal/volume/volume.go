@@ -1,5 +1,5 @@
 // Package volume asks the system about the file system at a path: where an entry can be renamed to,
-// which flags it has, and in which layer of an overlay it lies.
+// which flags it has, in which layer of an overlay it lies, and what tells it from its copies.
 package volume
 
 // A Zone is equal for two folders if an entry can be renamed or linked from one to the other, and

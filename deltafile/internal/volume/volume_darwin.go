@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"fmt"
 	"io/fs"
 	"os"
 
@@ -37,4 +38,24 @@ func CopyFlags(from, to string) error {
 	}
 	defer file.Close()
 	return unlessRefused(unix.Fchflags(int(file.Fd()), int(flags)))
+}
+
+// IdentityOf returns the identity of the file that path leads to. A device has none.
+func IdentityOf(path string) Identity {
+	var info unix.Stat_t
+	if unix.Stat(path, &info) != nil || info.Mode&unix.S_IFMT != unix.S_IFREG {
+		return Identity{}
+	}
+	return Identity{Text: fmt.Sprintf("inode %d born %d on device %d", info.Ino, info.Btim.Nano(), info.Dev)}
+}
+
+// SectorsOf returns the physical sectors of a block device, or the usual sectors for a file.
+func SectorsOf(path string) Sectors {
+	const getPhysicalBlockSize = 0x4004644d // from sys/disk.h
+	size := 0
+	if device, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0); err == nil {
+		defer device.Close()
+		size, _ = unix.IoctlGetInt(int(device.Fd()), getPhysicalBlockSize)
+	}
+	return Sectors{Size: max(int64(size), leastSectorSize)}
 }

@@ -43,15 +43,6 @@ func zoneOf(folder string) (Zone, error) {
 	return zone, err
 }
 
-// MountID returns the number of the mount that holds path, or 0 before Linux 5.8.
-func MountID(path string) uint64 {
-	var info unix.Statx_t
-	if unix.Statx(unix.AT_FDCWD, path, 0, unix.STATX_MNT_ID, &info) != nil || info.Mask&unix.STATX_MNT_ID == 0 {
-		return 0
-	}
-	return info.Mnt_id
-}
-
 // unknownPolicyOf stands in for the policy of a folder that cannot be opened. If the folder is
 // encrypted, the result equals no other folder's policy.
 func unknownPolicyOf(folder string) string {
