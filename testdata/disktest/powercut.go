@@ -62,7 +62,7 @@ func Record(top string) (*Recording, disk.FS) {
 	r.initial = r.live.clone()
 	return r, Watch(func(step Step, do func() error) error {
 		err := do()
-		if err == nil && step.Op != Read && step.Op != Close {
+		if err == nil && step.Op != Read && step.Op != Close && step.Op != Chown { // a Tree has no owners
 			r.add(step)
 		}
 		return err
@@ -88,7 +88,7 @@ func (r *Recording) add(step Step) {
 	r.steps = append(r.steps, step)
 	name := r.relative(step.Path)
 	switch step.Op {
-	case Create, Mkdir, Symlink:
+	case Create, Mkdir, Symlink, MakeNode:
 		r.create(name, step)
 	case Link:
 		r.link(name, r.live.find(r.relative(step.Target)))
@@ -130,6 +130,8 @@ func (r *Recording) create(name string, step Step) {
 	case Symlink:
 		entry.Mode = fs.ModeSymlink | fs.ModePerm
 		entry.Content = []byte(step.Target)
+	case MakeNode:
+		entry.Mode = fs.ModeIrregular | 0o600
 	}
 	// Until it has a name, an inode may as well have been there from the start.
 	number := len(r.live)

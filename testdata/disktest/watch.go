@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"rd/deltafile/disk"
+	"rd/format/tree"
 )
 
 // An Op is a kind of step.
@@ -20,12 +21,14 @@ const (
 	Mkdir      Op = "mkdir"
 	Symlink    Op = "symlink"
 	Link       Op = "link"
+	MakeNode   Op = "make node"
 	Remove     Op = "remove"
 	Rename     Op = "rename"
 	Exchange   Op = "exchange"
 	Write      Op = "write"
 	Truncate   Op = "truncate"
 	Chmod      Op = "chmod"
+	Chown      Op = "chown"
 	SetTime    Op = "set time"
 	Sync       Op = "sync"
 	SyncMedium Op = "sync medium"
@@ -127,6 +130,10 @@ func (w watchedEntries) Link(existing, name string) error {
 	return w.watch(step, func() error { return w.Entries.Link(existing, name) })
 }
 
+func (w watchedEntries) MakeNode(name string, node tree.Node) error {
+	return w.watch(Step{Op: MakeNode, Path: w.path(name)}, func() error { return w.Entries.MakeNode(name, node) })
+}
+
 func (w watchedEntries) Remove(name string) error {
 	return w.watch(Step{Op: Remove, Path: w.path(name)}, func() error { return w.Entries.Remove(name) })
 }
@@ -139,6 +146,10 @@ func (w watchedEntries) Rename(from, to string) error {
 func (w watchedEntries) Chmod(name string, mode fs.FileMode) error {
 	step := Step{Op: Chmod, Path: w.path(name), Mode: mode}
 	return w.watch(step, func() error { return w.Entries.Chmod(name, mode) })
+}
+
+func (w watchedEntries) Lchown(name string, uid, gid int) error {
+	return w.watch(Step{Op: Chown, Path: w.path(name)}, func() error { return w.Entries.Lchown(name, uid, gid) })
 }
 
 func (w watchedEntries) SetTime(name string, t time.Time) error {
