@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"os"
 	"os/exec"
@@ -28,7 +29,18 @@ func TestMain(m *testing.M) {
 		os.Setenv("GOMEMLIMIT", "8GiB")
 		os.Setenv("GORACE", "atexit_sleep_ms=0")
 	}
-	testscript.Main(m, map[string]func(){"rd": main})
+	testscript.Main(m, map[string]func(){"rd": mainWithFault})
+}
+
+// mainWithFault is main, on a file system that has the fault which the environment names, if any.
+func mainWithFault() {
+	fault, ok := disktest.FaultFromEnv()
+	if !ok {
+		main()
+	}
+	c := newCommand(os.Args[0], os.Stdin, os.Stdout, os.Stderr)
+	c.files.FS = fault.Inject(os.Stdout)
+	os.Exit(c.run(context.Background(), os.Args[1:]))
 }
 
 func TestScripts(t *testing.T) {
