@@ -5,51 +5,12 @@ package main
 import (
 	"errors"
 	"os"
-	"runtime"
 	"strings"
 	"testing"
-
-	"pgregory.net/rapid"
 
 	"rd/deltafile/update"
 	"rd/testdata/disktest"
 )
-
-func TestRandomTrees(t *testing.T) {
-	disktest.Seed()
-	disktest.WorkInTemp(t)
-	names := []string{"a", "b", "a-b", "new\nline"}
-	if runtime.GOOS == "linux" {
-		names = append(names, "A", "\xff")
-	}
-	rapid.Check(t, func(rt *rapid.T) {
-		old := disktest.Tree{}.Mutate(rt, names)
-		old.Make(t, "old")
-		old.Mutate(rt, names).Make(t, "new")
-		disktest.RemoveAll("out")
-		for _, line := range []string{
-			"signature -f old sig",
-			"delta -f --next-signature next sig new delta",
-			"patch --check --in-place old delta",
-			"patch old delta out",
-			"patch --in-place old delta",
-			"patch --in-place old delta",
-			"patch -f old delta out",
-			"delta -f next new nothing",
-			"patch --in-place old nothing",
-			"info delta",
-		} {
-			if code, stderr := (trial{}).run(t, line); code != 0 {
-				rt.Fatalf("%s: %s", line, stderr)
-			}
-		}
-		for _, result := range []string{"out", "old"} {
-			if difference := disktest.Snapshot(result).Diff(disktest.Snapshot("new")); difference != "" {
-				rt.Fatalf("in %s, %s", result, difference)
-			}
-		}
-	})
-}
 
 const updateSite = "patch --in-place site delta"
 

@@ -3,9 +3,16 @@
 package main
 
 import (
+	"bytes"
+	"context"
 	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"rd/deltafile/disk"
 	"rd/testdata/disktest"
@@ -60,6 +67,68 @@ func mustRun(t *testing.T, lines ...string) {
 			t.Fatalf("rd %s: exit code %d: %s", line, code, stderr)
 		}
 	}
+}
+
+// The user that runs rd, and another.
+const operator, stranger = 4001, 4002
+
+// A process runs the test binary as rd, so that it can have another user, or die.
+type process struct {
+	dir   string
+	user  *syscall.Credential // nil for the test's own
+	stdin []byte
+	fault disktest.Fault
+}
+
+// An exit is how a process ended.
+type exit struct {
+	code   int // -1 after a signal
+	stderr string
+	steps  []string // that it took, if it was given a fault
+	hung   bool
+}
+
+func (p process) run(line string) exit {
+	ctx, cancel := context.WithTimeout(context.Background(), 30*time.Second)
+	defer cancel()
+	var stdout, stderr strings.Builder
+	cmd := exec.CommandContext(ctx, "rd", strings.Fields(line)...)
+	cmd.Dir = p.dir
+	cmd.Env = append(cmd.Environ(), p.fault.Env())
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(p.stdin), &stdout, &stderr
+	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: p.user}
+	if err := cmd.Run(); cmd.ProcessState == nil {
+		return exit{code: 127, stderr: err.Error()} // as a shell does
+	}
+	return exit{
+		code:   cmd.ProcessState.ExitCode(),
+		stderr: stderr.String(),
+		steps:  slices.Collect(strings.Lines(stdout.String())),
+		hung:   ctx.Err() != nil,
+	}
+}
+
+func runAsOperator(line string) (code int, stderr string) {
+	result := process{user: &syscall.Credential{Uid: operator, Gid: operator}}.run(line)
+	return result.code, result.stderr
+}
+
+// shareRd puts rd where any user can run it.
+func shareRd(t *testing.T) {
+	program, err := exec.LookPath("rd")
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Not in the working folder, which may be mounted without the right to execute.
+	dir, err := os.MkdirTemp("", "rd-shared")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { os.RemoveAll(dir) })
+	os.WriteFile(filepath.Join(dir, "rd"), disktest.ReadFile(t, program), 0o755)
+	os.Chmod(dir, 0o755)
+	os.Chmod(".", 0o755)
+	t.Setenv("PATH", dir+string(filepath.ListSeparator)+os.Getenv("PATH"))
 }
 
 // stride thins out a sweep of steps for -short.
