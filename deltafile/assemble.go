@@ -1,6 +1,8 @@
 package deltafile
 
 import (
+	"errors"
+
 	"rd/deltafile/internal/mend"
 	"rd/deltafile/internal/op"
 	"rd/deltafile/internal/paged"
@@ -13,6 +15,9 @@ type assembler struct {
 	old       *oldFile
 	blueprint *blueprint
 	literals  [literalStreams][]byte // those of the blueprint that are not yet used
+
+	// leavesGaps goes on past what cannot be made of the old version, since that may yet be supplied.
+	leavesGaps bool
 
 	cache  *paged.Cache // of the old file itself; nil until it is needed
 	mender mend.Mender
@@ -88,7 +93,14 @@ func (a *assembler) readCopies(data []byte, ops []op.Op) error {
 }
 
 func (a *assembler) readDirectly(p []byte, address int64) error {
-	return a.old.readCopy(p, address, a.blueprint.streams)
+	return a.unlessGap(a.old.readCopy(p, address, a.blueprint.streams))
+}
+
+func (a *assembler) unlessGap(err error) error {
+	if _, isMismatch := errors.AsType[*mismatch](err); isMismatch && a.leavesGaps {
+		return nil
+	}
+	return err
 }
 
 // crowd is a number of instructions of which many must be short, and come from the same pages.
@@ -116,7 +128,7 @@ func (a *assembler) repack(place []byte, o op.Op, depth int) error {
 	}
 	packed, err := a.packer.Build(a.packed[:0], piece.Recipe, a.plain[depth], piece.Window)
 	if err != nil || int64(len(packed)) < o.From+int64(o.Size) {
-		return a.misfit(piece)
+		return a.unlessGap(a.misfit(piece))
 	}
 	a.packed = packed
 	copy(place, packed[o.From:])

@@ -21,8 +21,10 @@ type builder struct {
 	keeper    *keeper     // is that, unless dst can be read back: then it has nothing to keep
 
 	shares  *shareList     // is given the segments in place of checking them; or nil
+	reads   *readList      // may be nil
 	trace   func([]Extent) // may be nil
 	extents []Extent
+	amend   func(segment []byte, offset int64) error // may be nil
 
 	assemblers []assembler // one for each worker
 	digester   sums.Digester
@@ -36,11 +38,14 @@ type buildJob struct {
 	data    []byte
 	oldData []byte // what the old file has at the same offset
 	hash    sums.Subtree
+
+	mayBeAmended bool
 }
 
 // build runs for many segments at once.
 func (b *builder) build(j *buildJob, worker int) error {
 	j.data = resize(j.data[:0], j.size)
+	b.assemblers[worker].leavesGaps = b.amend != nil
 	err := b.assemblers[worker].assemble(j.data, &j.blueprint, b.old)
 	if err != nil {
 		return err
@@ -53,6 +58,11 @@ func (b *builder) build(j *buildJob, worker int) error {
 
 // check checks a segment that is whole, as far as that can be done now.
 func (b *builder) check(j *buildJob) error {
+	if j.mayBeAmended = b.amend != nil; j.mayBeAmended {
+		if err := b.amend(j.data, j.offset); err != nil {
+			return err
+		}
+	}
 	if b.shares != nil {
 		j.hash = sums.HashSegment(j.data, j.offset)
 	}
@@ -67,7 +77,7 @@ func (b *builder) check(j *buildJob) error {
 
 // verify hashes the segment and compares it with its check.
 func (j *buildJob) verify() error {
-	if !needsCheck(j.ops) {
+	if !needsCheck(j.ops) && (!j.mayBeAmended || sums.IsZero(j.data)) {
 		j.hash = sums.HashZeros(j.data, j.offset)
 		return nil
 	}
@@ -81,7 +91,7 @@ func (j *buildJob) verify() error {
 // failure returns the error for a segment that came out wrong.
 func (j *buildJob) failure() error {
 	m := mismatchOf(&j.blueprint)
-	if j.usesOld {
+	if j.usesOld || j.mayBeAmended {
 		return m
 	}
 	if m.hasPieces {
@@ -161,6 +171,7 @@ func (b *builder) write(j *buildJob) error {
 	if b.shares != nil {
 		b.shares.add(&segment.Segment{Offset: j.offset, Size: j.size, Data: j.data, Hash: j.hash})
 	}
+	b.reads.add(&j.blueprint)
 	if b.trace != nil {
 		b.trace(b.extentsOf(j))
 	}

@@ -76,7 +76,7 @@ func (d *Delta) ApplyChanges(ctx context.Context, dst io.Writer, old io.ReaderAt
 	if d.New.Folder == nil {
 		return ErrNeedsWholeOld
 	}
-	b := &builder{old: d.measure(old), dst: dst, shares: d.newShareList()}
+	b := &builder{old: d.measure(old), dst: dst, shares: d.newShareList(), reads: newReadList(d.Info)}
 	wrongOld := &WrongOldError{Want: d.Old, Size: d.Old.Size}
 	err := d.buildSegments(ctx, b)
 	if _, ok := errors.AsType[*mismatch](err); ok {
@@ -85,6 +85,7 @@ func (d *Delta) ApplyChanges(ctx context.Context, dst io.Writer, old io.ReaderAt
 	if err != nil {
 		return err
 	}
+	d.readFiles = b.reads.files(d.origins)
 	if ok, err := d.hasChanges(b.shares); ok || err != nil {
 		return err
 	}

@@ -26,6 +26,8 @@ import (
 // one made from an rdiff signature knows nothing of Old.
 type Info struct {
 	Format format.Format
+	// Version is that of rd's format which the delta uses, or 0 for rdiff's.
+	Version int
 	// Scheme is that of the signature.
 	sums.Scheme
 	Old, New sigfile.File
@@ -59,6 +61,7 @@ type Info struct {
 func infoOf(h *header) Info {
 	return Info{
 		Format:          h.format,
+		Version:         h.version,
 		Scheme:          h.scheme,
 		Old:             h.oldVersion,
 		New:             h.newVersion,

@@ -84,6 +84,7 @@ func (h *header) appendVersion2(f *format.Fields) {
 }
 
 func (h *header) parseVersion2(p *format.Parser, isFolder bool) (isArchive bool) {
+	h.version = format.Version + 1
 	h.oldMode = fs.FileMode(p.Uint("the old mode", int64(fs.ModePerm)))
 	h.oldVersion.ModesInvented = p.Bool()
 	h.newVersion.ModesInvented = p.Bool()
@@ -107,7 +108,7 @@ func readHeader(frames *format.FrameReader) (*header, error) {
 		return nil, err
 	}
 	p := format.NewParser(payload)
-	h := &header{format: format.RD}
+	h := &header{format: format.RD, version: format.Version}
 	h.scheme = sums.ParseScheme(p)
 	h.segmentSize = int(p.Uint("the segment size", segment.MaxSize))
 	isFolder := p.Bool()

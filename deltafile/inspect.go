@@ -17,12 +17,14 @@ type Report struct {
 // Inspect reads the whole delta and checks all that can be without the old file.
 func (d *Delta) Inspect(ctx context.Context) (*Report, error) {
 	report := &Report{width: 1}
+	reads := newReadList(d.Info)
 	err := d.readBody(func(body formatReader) (trailer, error) {
-		return body.inspect(ctx, d.Threads, report.addLiteral)
+		return body.inspect(ctx, d.Threads, report.addLiteral, reads)
 	})
 	if err != nil {
 		return nil, err
 	}
+	d.readFiles = reads.files(d.origins)
 	report.extend(d.New.Size)
 	report.Changes = d.Changes()
 	return report, nil

@@ -24,12 +24,18 @@ type Delta struct {
 	// Trace, if set, is told before each write of Apply which of those bytes were made from old
 	// ones. The slice is valid until the next call.
 	Trace func([]Extent)
+	// CallerChecksOld keeps Apply from reading all of a small old version first.
+	CallerChecksOld bool
+	// Amend, if set, may replace any bytes of each segment before that is verified, from many
+	// goroutines. It lets a caller supply files that it has already, whose old bytes are gone.
+	Amend func(segment []byte, offset int64) error
 
 	body      formatReader // nil once it is used up
 	originals segment.Spans
 	// These are set once the body has been read.
 	origins       []origin
 	changedDigest sums.Digest
+	readFiles     map[string]bool
 
 	sumsDigest sums.Digest // what CheckOld compares, if IgnoresExcluded
 	checkedOld io.ReaderAt // what passed the latest CheckOld, if it can be compared

@@ -1,6 +1,10 @@
 package deltafile
 
 import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/rand"
+	"encoding/binary"
 	"errors"
 	"os"
 
@@ -49,6 +53,10 @@ type keeper struct {
 	size      int64   // of all
 	memory    []byte
 	file      *os.File // nil until it is needed
+	// key encrypts that file, since the folder may be encrypted and the temporary one not.
+	key     cipher.Block
+	written int64
+	scratch []byte
 }
 
 const mostInMemory = 8 << 20
@@ -87,9 +95,24 @@ func (k *keeper) append(p []byte) (err error) {
 			return err
 		}
 		os.Remove(k.file.Name()) // so that a killed run leaves nothing, where the system allows
+		secret := make([]byte, aes.BlockSize)
+		rand.Read(secret)
+		k.key, _ = aes.NewCipher(secret) // its size is valid
 	}
-	_, err = k.file.Write(p)
+	k.scratch = append(k.scratch[:0], p...)
+	k.crypt(k.scratch, k.written)
+	k.written += int64(len(p))
+	_, err = k.file.Write(k.scratch)
 	return err
+}
+
+// crypt encrypts or decrypts the bytes that have a place in the file.
+func (k *keeper) crypt(p []byte, place int64) {
+	var counter, skipped [aes.BlockSize]byte
+	binary.BigEndian.PutUint64(counter[8:], uint64(place/aes.BlockSize))
+	stream := cipher.NewCTR(k.key, counter[:])
+	stream.XORKeyStream(skipped[:place%aes.BlockSize], skipped[:place%aes.BlockSize])
+	stream.XORKeyStream(p, p)
 }
 
 func temporaryName() string { return "a temporary file in " + os.TempDir() }
@@ -102,6 +125,7 @@ func (k *keeper) ReadAt(p []byte, offset int64) (int, error) {
 		return copy(p, k.memory[place:]), nil
 	}
 	read, err := k.file.ReadAt(p, place)
+	k.crypt(p[:read], place)
 	return read, format.Cannot("read", temporaryName(), err)
 }
 

@@ -73,7 +73,7 @@ func (d *Delta) needsEarlyCheck(old *oldFile) bool {
 		return false
 	case !old.holds(d.Old.Size): // the check then costs nothing, and fails
 		return true
-	case old.r == d.checkedOld:
+	case d.CallerChecksOld || old.r == d.checkedOld:
 		return false
 	}
 	return d.Old.Size <= small
@@ -84,6 +84,7 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 	b.assemblers = make([]assembler, threads)
 	b.old.open(ctx)
 	b.trace = d.Trace
+	b.amend = d.Amend
 	b.earlier = d.Written
 	b.keeper = newKeeper(nil)
 	if b.earlier == nil {

@@ -63,7 +63,7 @@ func (r *rdiffReader) walk(ctx context.Context, visit func(c rdiff.Command, offs
 	}
 }
 
-func (r *rdiffReader) inspect(ctx context.Context, _ int, literal func(offset, size int64)) (trailer, error) {
+func (r *rdiffReader) inspect(ctx context.Context, _ int, literal func(offset, size int64), _ *readList) (trailer, error) {
 	scratch := make([]byte, 256<<10)
 	return r.walk(ctx, func(c rdiff.Command, offset int64) error {
 		if c.IsCopy {

@@ -86,8 +86,9 @@ func (r *rdReader) readSummary(payload []byte) (summary, error) {
 	return s, nil
 }
 
-func (r *rdReader) inspect(ctx context.Context, threads int, literal func(offset, size int64)) (trailer, error) {
+func (r *rdReader) inspect(ctx context.Context, threads int, literal func(offset, size int64), reads *readList) (trailer, error) {
 	return r.decode(ctx, threads, nil, func(b *blueprint) error {
+		reads.add(b)
 		for at, o := range op.Placed(b.ops) {
 			if carried := o.Carried(); carried > 0 {
 				literal(b.offset+int64(at), carried)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -18,6 +19,9 @@ import (
 func (c *command) advise(err error) string {
 	if _, ok := errors.AsType[interruption](err); ok {
 		return "Run the same command again to finish the job."
+	}
+	if advice := c.adviseOnUnfinished(err); advice != "" {
+		return advice
 	}
 	if shape, ok := errors.AsType[*disk.ShapeError](err); ok {
 		return fmt.Sprintf("Name %s here. Both versions must be files, or both folders.", shapeName(shape.WantFolder))
@@ -56,6 +60,25 @@ func (c *command) advise(err error) string {
 	return generalAdvice(err)
 }
 
+// adviseOnUnfinished returns "" unless a failure keeps the update of a folder from being finished or taken back.
+func (c *command) adviseOnUnfinished(err error) string {
+	edited, isEdited := errors.AsType[*update.EditedError](err)
+	file, _ := errors.AsType[*format.FileError](err)
+	switch {
+	case c.undo && isEdited:
+		return "Move it out of the folder, so that your change is kept, and run the command again."
+	case isEdited && edited.Difference != nil && !c.keepLocal:
+		return "To finish it and keep your change, add --keep-local."
+	case isEdited && slices.Contains(c.names, file.File):
+		return "Take it back with rd patch --undo, and apply the delta again."
+	case isEdited:
+		return "Move it out of the folder, so that your change is kept, and take the update back with rd patch --undo."
+	case isInterrupted(err) && !c.overwrite && !errors.Is(err, format.ErrWrongOld):
+		return "Put that right. Then run the same command again, or take the update back with rd patch --undo."
+	}
+	return ""
+}
+
 func lacksRoom(err error) bool {
 	_, isForeseen := errors.AsType[*disk.RoomError](err)
 	return isForeseen || errors.Is(err, syscall.ENOSPC)
@@ -79,9 +102,6 @@ func (c *command) adviseOnLocalChange(outlook update.Outlook) string {
 
 // generalAdvice is that which does not depend on the command line.
 func generalAdvice(err error) string {
-	if isInterrupted(err) && errors.Is(err, disk.ErrExtraNotKept) {
-		return "The update has begun: run it again with --keep-modes to finish it without those rights."
-	}
 	if isInterrupted(err) {
 		return "The update has begun: put that right, then run the same command again to finish it."
 	}
@@ -170,8 +190,9 @@ var adviceByCause = []struct {
 	{disk.ErrExtraNotKept, "Add --keep-modes to go on without those rights."},
 	{syscall.ETXTBSY, "Stop the program, or use --in-place."},
 	{update.ErrSlotInUse, "Empty it, or name a new folder in it. To update what it holds, name it as OLD with --in-place."},
-	{update.ErrUnfinished, "Finish it first: run the same rd patch --in-place again. " +
-		"To give it up, remove " + update.WorkFolder + " from the folder and sign what is there."},
+	{update.ErrCannotUndo, "Finish it: run the same rd patch --in-place again."},
+	{update.ErrUndoDevice, "To finish it, run the same rd patch --overwrite again."},
+	{update.ErrUnfinished, "Finish it first, by running the same rd patch again, or take it back with rd patch --undo."},
 	{update.ErrNotSeekable, "rd reads OLD in any order: save it to a file first."},
 
 	{disk.ErrTerminal, "Name an output file, or redirect the output."},

@@ -16,6 +16,7 @@ func (c *command) mayBeDelta(name string) bool {
 
 // patchChain applies those of some deltas that OLD is yet to have, in their order.
 func (c *command) patchChain(ctx context.Context, old string, deltas []string) error {
+	c.isChanging = true
 	chain, err := update.NewChain(ctx, old, deltas, c.updateOptions(""))
 	if err != nil {
 		return err
@@ -32,6 +33,7 @@ func (c *command) patchChain(ctx context.Context, old string, deltas []string) e
 		c.names = []string{old, link.Name, ""}
 		if err := c.patchOnce(ctx, old, link.Name, ""); err != nil {
 			if i > 0 {
+				c.isChanging = false
 				c.note(fmt.Sprintf("%s has had the deltas up to %s; %s has failed", old, chain.Ahead[i-1].Name, link.Name))
 			}
 			return err

@@ -17,13 +17,14 @@ import (
 // A command is one run of rd.
 type command struct {
 	options
-	verb     string // signature, delta, patch or info, once that is known
-	typed    []option
-	names    []string // of the files, with "-" for those left out
-	asRdiff  bool     // started under the name rdiff
-	started  time.Time
-	isFolder bool         // what is being patched is one
-	signed   sigfile.File // the version that a delta which has failed needs
+	verb       string // signature, delta, patch or info, once that is known
+	typed      []option
+	names      []string // of the files, with "-" for those left out
+	asRdiff    bool     // started under the name rdiff
+	started    time.Time
+	isFolder   bool         // what is being patched is one
+	isChanging bool         // OLD itself, and no earlier delta has
+	signed     sigfile.File // the version that a delta which has failed needs
 
 	files   disk.Job
 	console *console

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
@@ -64,14 +65,40 @@ func (c *command) fail(err error) int {
 	}
 	causes := listCauses(err)
 	c.sayCauses(causes)
+	if isCleanup(err) {
+		c.console.say("The update is complete, but its work folder may be left. Put that right, and run the command again to clear it.")
+		return exitCode(err)
+	}
 	var given []string
+	state := c.describeState(err)
 	for _, cause := range causes {
 		if advice := c.advise(cause); advice != "" && !slices.Contains(given, advice) {
-			c.console.say(advice)
+			c.console.say(strings.TrimSpace(state + " " + advice))
 			given = append(given, advice)
+			state = ""
 		}
 	}
+	if state != "" {
+		c.console.say(state)
+	}
 	return exitCode(err)
+}
+
+// describeState says what a failure has left of an OLD that was to be changed, or returns "".
+func (c *command) describeState(err error) string {
+	switch {
+	case isUsage(err), exitCode(err) > 128:
+	case isInterrupted(err) && !c.overwrite:
+		return "The update is unfinished."
+	case c.isChanging && !isInterrupted(err) && !errors.Is(err, update.ErrUnfinished) && !errors.Is(err, update.ErrHalfWritten):
+		return "Nothing has changed."
+	}
+	return ""
+}
+
+func isCleanup(err error) bool {
+	_, ok := errors.AsType[*update.CleanupError](err)
+	return ok
 }
 
 // listCauses returns the errors that err lists, or else err alone.

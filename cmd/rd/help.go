@@ -43,6 +43,9 @@ const patchHelp = `Make the new version from OLD and DELTA. It gets its name onl
 verified and on the disk. With --in-place or --overwrite, name any number of
 deltas, in any order.
 
+If a crash has left an update unfinished, run the same command again to finish
+it, or take the update of a folder back with --undo.
+
 Examples:
    rd patch app-1.0.tar app.delta app-1.1.tar
    rd patch --check /srv/site /media/stick/site.delta
@@ -60,7 +63,7 @@ Examples:
 var synopses = map[string][]string{
 	"signature": {"rd signature [options] [OLD [SIG]]"},
 	"delta":     {"rd delta [options] SIG [NEW [DELTA]]", "rd delta [options] --exact OLD [NEW [DELTA]]"},
-	"patch":     {"rd patch [options] OLD [DELTA [NEW]]", "rd patch [options] --in-place|--overwrite OLD DELTA..."},
+	"patch":     {"rd patch [options] OLD [DELTA [NEW]]", "rd patch [options] --in-place|--overwrite OLD DELTA...", "rd patch [options] --undo OLD"},
 	"info":      {"rd info [options] FILE..."},
 }
 

@@ -55,13 +55,13 @@ func (i interruption) Error() string { return "stopped by a signal (" + i.signal
 
 // windUp gives a cancelled command a moment to clean up, and ends the process.
 func (i interruption) windUp(c *command, exitCodes <-chan int) {
-	select {
-	case code := <-exitCodes:
-		if code != exitCode(i) { // it was too late to stop
-			os.Exit(code)
-		}
-	case <-time.After(500 * time.Millisecond): // it is stuck on a pipe or a prompt
+	const moment = 500 * time.Millisecond
+	hasEnded := i.await(exitCodes, moment)
+	if !hasEnded { // it is stuck on a pipe or a prompt, or else is committing, which this waits for
 		c.files.Discard()
+		hasEnded = i.await(exitCodes, moment/2)
+	}
+	if !hasEnded {
 		c.fail(i)
 	}
 	// Only if rd dies of the signal does a shell stop its script too.
@@ -70,4 +70,17 @@ func (i interruption) windUp(c *command, exitCodes <-chan int) {
 		time.Sleep(100 * time.Millisecond)
 	}
 	os.Exit(exitCode(i))
+}
+
+// await reports whether the command ends in time. If it was too late to stop it, the process ends with its code.
+func (i interruption) await(exitCodes <-chan int, patience time.Duration) bool {
+	select {
+	case code := <-exitCodes:
+		if code != exitCode(i) {
+			os.Exit(code)
+		}
+		return true
+	case <-time.After(patience):
+		return false
+	}
 }

@@ -14,8 +14,8 @@ import (
 
 // options are the values of all the flags.
 type options struct {
-	force, statistics, json, quiet, verbose                                        bool
-	check, inPlace, keepModes, exact, archive, oneFileSystem, overwrite, keepLocal bool
+	force, statistics, json, quiet, verbose                                              bool
+	check, inPlace, keepModes, exact, archive, oneFileSystem, overwrite, keepLocal, undo bool
 
 	threads       int
 	format        format.Format
@@ -54,6 +54,7 @@ func (o *options) patchFlags() []cli.Flag {
 		toggle(&o.keepModes, "keep the modes that files have here, and leave out what --archive added", "keep-modes"),
 		toggle(&o.overwrite, "update the file or device OLD where it lies, without room for a copy", "overwrite"),
 		value(o.setJournal, "keep the journal of --overwrite in `DIR`, as a device needs", "journal"),
+		toggle(&o.undo, "take back the unfinished update of the folder OLD; needs no delta", "undo"),
 		o.partDirFlag(),
 	}
 	return slices.Concat(own, o.workFlags(), o.commonFlags())

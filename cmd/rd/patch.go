@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
@@ -11,6 +12,9 @@ import (
 )
 
 func (c *command) patch(ctx context.Context, names []string) error {
+	if c.undo {
+		return c.undoUpdate(ctx, names)
+	}
 	isChain := (c.inPlace || c.overwrite) && len(names) > 2
 	switch {
 	case c.journal != "" && !c.overwrite:
@@ -42,6 +46,10 @@ func (c *command) inPlaceFlag() string {
 }
 
 func (c *command) patchOnce(ctx context.Context, old, delta, output string) error {
+	c.isChanging = c.inPlace || c.overwrite || c.force && old == output
+	if info, err := os.Stat(old); err == nil && info.IsDir() { // its listings may be most of the heap
+		allowGarbage(scantGarbage)
+	}
 	plan, err := update.NewPlan(ctx, old, delta, c.updateOptions(output))
 	if err != nil {
 		return err

@@ -185,7 +185,7 @@ func describeFault(file string, cause error) string {
 	case *update.DifferenceError:
 		return file + " " + describeDifference(cause) + conflicts[cause.Outlook]
 	case *update.EditedError:
-		return file + " " + describeEdit(cause) + "; the folder " + isUnfinished
+		return file + " " + describeEdit(cause)
 	}
 	if sentence := describePartFault(file, cause); sentence != "" {
 		return sentence
@@ -227,6 +227,8 @@ var faults = phrases{
 	{deltafile.ErrNoArchive, "%s comes from an rd that cannot apply what --archive adds"},
 	{deltafile.ErrNeedsWholeOld, "%s has local changes, and --keep-local cannot verify a delta in format version 1"},
 	{update.ErrUnfinished, "%s " + isUnfinished},
+	{update.ErrCannotUndo, "%s " + isUnfinished + ", and the older rd that began it kept no way back"},
+	{update.ErrUndoDevice, "%s is a device, whose update cannot be taken back"},
 	{update.ErrOtherUpdate, "%s " + isUnfinished + ", and that one had another delta"},
 }
 

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 
 	"rd/format"
 	"rd/format/tree"
@@ -237,7 +238,7 @@ func (o *Output) takeFreeName() (undo, error) {
 func (o *Output) replace() (undo, error) {
 	exchange := func() error { return o.job.fs().Exchange(o.temp, o.target) }
 	err := exchange()
-	if !errors.Is(err, errors.ErrUnsupported) {
+	if !errors.Is(err, errors.ErrUnsupported) && !(o.opts.Folder && errors.Is(err, syscall.EXDEV)) {
 		return exchange, err
 	}
 	if o.opts.Folder {
@@ -256,7 +257,7 @@ func (o *Output) exchangeInSteps() error {
 	if err := o.job.removeAll(aside); err != nil {
 		return err
 	}
-	if err := fsys.Rename(o.target, aside); err != nil {
+	if err := moveFolder(fsys, o.target, aside); err != nil {
 		return err
 	}
 	if err := fsys.Rename(o.temp, o.target); err != nil {

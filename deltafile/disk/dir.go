@@ -54,6 +54,9 @@ func (d *Dir) Close() error {
 	return d.folder.Close()
 }
 
+// Folder returns the folder itself, for steps whose refusal is to be seen as the system gives it.
+func (d *Dir) Folder() Folder { return d.folder }
+
 // locate returns the system's path of an entry, for the calls that only look.
 func (d *Dir) locate(entry string) string { return below(d.location, entry) }
 
@@ -106,7 +109,7 @@ func (d *Dir) SetMode(entry string, perm fs.FileMode) error {
 	if err != nil {
 		return err
 	}
-	return d.cannot("set the mode of", entry, ifSupported(d.folder.Chmod(entry, perm|info.Mode()&specialBits)))
+	return d.cannot("set the mode of", entry, d.medium.ifHasModes(d.folder.Chmod(entry, perm|info.Mode()&specialBits)))
 }
 
 // SetTime sets an entry's modification time, if the medium can hold it.

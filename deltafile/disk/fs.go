@@ -21,10 +21,6 @@ import (
 // later releases may add methods to these interfaces.
 type FS interface {
 	Entries
-	// RenameNew renames unless to exists, or returns [errors.ErrUnsupported].
-	RenameNew(from, to string) error
-	// Exchange swaps two names in one step, or returns [errors.ErrUnsupported].
-	Exchange(a, b string) error
 }
 
 // A Folder is an open folder. Its names are slash-separated, and neither they nor
@@ -48,6 +44,10 @@ type Entries interface {
 	MakeNode(name string, node tree.Node) error
 	Remove(name string) error
 	Rename(from, to string) error
+	// RenameNew renames unless to exists, or returns [errors.ErrUnsupported].
+	RenameNew(from, to string) error
+	// Exchange swaps two names in one step, or returns [errors.ErrUnsupported].
+	Exchange(a, b string) error
 	Chmod(name string, mode fs.FileMode) error
 	Lchown(name string, uid, gid int) error
 	// SetTime sets the modification time, never following a link.

@@ -171,6 +171,27 @@ func (f *osFolder) Rename(from, to string) error {
 	return renameIn(f.root, from, to)
 }
 
+func (f *osFolder) RenameNew(from, to string) error { return f.inParents(from, to, renameNewAt) }
+
+func (f *osFolder) Exchange(a, b string) error { return f.inParents(a, b, exchangeAt) }
+
+// A place is a name in an open folder.
+type place struct {
+	folder *subfolder
+	name   string
+}
+
+// inParents runs a rename between the folders that hold two names.
+func (f *osFolder) inParents(from, to string, rename func(from, to place) error) error {
+	f.forget(from)
+	f.forget(to)
+	return f.inParent(from, func(fromParent *subfolder, fromBase string) error {
+		return f.inParent(to, func(toParent *subfolder, toBase string) error {
+			return rename(place{fromParent, fromBase}, place{toParent, toBase})
+		})
+	})
+}
+
 func (f *osFolder) Chmod(name string, mode fs.FileMode) error {
 	return f.inParent(name, func(parent *subfolder, base string) error { return parent.Chmod(base, mode) })
 }

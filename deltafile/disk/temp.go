@@ -62,7 +62,10 @@ func (o *Output) createLockedTemp() error {
 		unlock()
 		return ErrBusy
 	}
-	return nil
+	if !o.opts.Folder {
+		return nil
+	}
+	return o.job.removeAll(tempPath(o.temp)) // where a killed run may have put the folder that it replaced
 }
 
 // makeTemp makes and opens the temporary file or folder.

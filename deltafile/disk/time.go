@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"rd/format"
+	"rd/deltafile/internal/modtime"
 )
 
 // A TimeWarning is about entries that could not be given their modification time: the file system
@@ -13,19 +13,12 @@ type TimeWarning struct{ Files []string }
 
 func (w *TimeWarning) Error() string { return fmt.Sprintf("time of %d files not set", len(w.Files)) }
 
-// setTime sets the modification time of the entry at path, which messages call name. It reads the
-// time back, since a file system silently clamps a time that it cannot hold.
+// setTime sets the modification time of the entry at path, which messages call name.
 func (j *Job) setTime(path, name string, wanted time.Time) error {
-	const coarsestStep = 2 * time.Second // of FAT
-	if err := ifSupported(j.fs().SetTime(path, wanted)); err != nil {
-		return format.Cannot("set the time of", name, err)
+	var times modtime.Setter
+	err := times.Set(j.fs(), path, name, wanted)
+	if refused := times.Refused(); len(refused) > 0 {
+		j.Notify(name, &TimeWarning{Files: refused})
 	}
-	info, err := j.fs().Lstat(path)
-	if err != nil {
-		return format.Cannot("set the time of", name, err)
-	}
-	if info.ModTime().Sub(wanted).Abs() > coarsestStep {
-		j.Notify(name, &TimeWarning{Files: []string{name}})
-	}
-	return nil
+	return err
 }

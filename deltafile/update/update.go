@@ -7,13 +7,16 @@
 package update
 
 import (
+	"cmp"
 	"context"
-	"io"
 	"slices"
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
-	"rd/deltafile/internal/progress"
+	"rd/deltafile/update/internal/file"
+	"rd/deltafile/update/internal/folder"
+	"rd/deltafile/update/internal/inputs"
+	"rd/deltafile/update/internal/problem"
 	"rd/format"
 )
 
@@ -48,25 +51,14 @@ type Options struct {
 // once, and checked before that unless its delta comes through a pipe or on several
 // sticks. It must be closed.
 type Plan struct {
-	obstacles obstacles
-	stage     planStage
-	in        *inputs
-	old       oldVersion
-	target    target
-	status    status
-	meter     *progress.Meter
-
+	in          *inputs.Inputs
+	target      inputs.Target
+	obstacles   error
 	replacesOld bool
-	alreadyNew  bool
+	isThorough  bool // its survey has been, or need not be any more
+	isBegun     bool
+	isChecked   bool // by its latest run
 }
-
-type planStage int
-
-const (
-	planned planStage = iota
-	checked
-	usedUp
-)
 
 // A Result describes an update that has been checked or applied.
 type Result struct {
@@ -92,69 +84,80 @@ type Result struct {
 // Options may be nil.
 func NewPlan(ctx context.Context, old, delta string, opts *Options) (*Plan, error) {
 	p := &Plan{in: newInputs(opts)}
-	if err := p.prepare(ctx, old, delta); err != nil {
+	if err := p.open(ctx, old, delta); err != nil {
 		p.Close()
 		return nil, err
 	}
-	status, err := p.target.survey(ctx)
-	var found obstacles
-	found.add(err)
-	for _, obstacle := range found {
-		p.obstacles.add(p.in.blame(obstacle))
-	}
-	p.status = status
-	p.alreadyNew = status == current && p.replacesOld && !p.in.lacksTopExtra()
+	p.obstacles = p.in.Blame(p.target.Survey(ctx, false))
 	return p, nil
 }
 
-func (p *Plan) prepare(ctx context.Context, old, delta string) (err error) {
-	if err := p.in.open(old, delta); err != nil {
+func newInputs(opts *Options) *inputs.Inputs {
+	return inputs.New(inputs.Options(*cmp.Or(opts, &Options{})))
+}
+
+func (p *Plan) open(ctx context.Context, old, delta string) (err error) {
+	in := p.in
+	if err := in.OpenOld(old); err != nil {
 		return err
 	}
-	p.replacesOld = p.in.old.IsNamed(p.in.opts.Output)
-	p.meter = progress.Start(p.in.opts.Progress, p.in.delta.New.Size)
-	if p.in.delta.Archive != nil && p.in.archive() == nil {
-		p.in.job.Notify(p.in.carried.Name, ErrArchiveIgnored)
+	if err := in.OpenDelta(delta); err != nil {
+		return err
 	}
-	if p.in.delta.Old.Folder == nil {
-		p.old, p.target, err = planFile(p.in)
+	p.replacesOld = in.Old.IsNamed(in.Output)
+	if in.Delta.Archive != nil && in.KeepModes {
+		in.Job.Notify(in.Carried.Name, ErrArchiveIgnored)
+	}
+	if in.Delta.Old.Folder == nil {
+		p.target, err = file.NewTarget(in)
 	} else {
-		p.old, p.target, err = planFolder(ctx, p.in)
+		p.target, err = folder.NewTarget(ctx, in)
 	}
 	return err
 }
 
 // Obstacles returns what is known to stand in the way of the update. If there is any,
 // Check and Apply fail with it, or with an [ObstacleError] of them all.
-func (p *Plan) Obstacles() []error { return slices.Clone(p.obstacles) }
+//
+// For a folder in place it reads all of the old version, which Check and Apply would
+// otherwise do on their way.
+func (p *Plan) Obstacles() []error {
+	if p.obstacles == nil && !p.isThorough && p.replacesOld {
+		p.isThorough = true
+		p.obstacles = p.in.Blame(p.target.Survey(context.Background(), true))
+	}
+	if unfinished, ok := p.obstacles.(*InterruptedError); ok {
+		return slices.Clone(problem.Split(unfinished.Err))
+	}
+	return slices.Clone(problem.Split(p.obstacles))
+}
 
 // Info returns what the delta says of itself. One that comes through a pipe is
 // complete only after Check or Apply.
-func (p *Plan) Info() deltafile.Info { return p.in.delta.Info }
+func (p *Plan) Info() deltafile.Info { return p.in.Delta.Info }
 
 // Changes lists the entries of a folder that differ between the two versions. Until
 // Check or Apply has read the delta, it has only what the two listings show.
-func (p *Plan) Changes() []deltafile.Change { return p.in.delta.Changes() }
+func (p *Plan) Changes() []deltafile.Change { return p.in.Delta.Changes() }
 
-// Space returns the room that the update needs, as far as [Plan.Info] tells.
-func (p *Plan) Space() disk.Space { return p.target.space() }
+// Space returns the free space that the update needs, as far as [Plan.Info] tells.
+func (p *Plan) Space() disk.Space { return p.target.Space() }
 
 // Check does all that Apply does but write: it makes the result and verifies it.
 func (p *Plan) Check(ctx context.Context) (*Result, error) {
-	result, err := p.run(ctx, dryRun{p.target})
-	if err != nil {
-		return nil, err
-	}
-	p.stage = checked
-	return result, nil
+	result, err := p.run(ctx, p.target.Check)
+	p.isChecked = err == nil
+	return result, err
 }
 
-// Apply makes the update. When it succeeds, the result is verified and on the disk.
+// Apply makes the update. When it succeeds, the result is verified and on the disk. When it fails,
+// nothing has changed, unless the error is an [InterruptedError] or a [CleanupError], or the
+// output is a pipe or a device.
 func (p *Plan) Apply(ctx context.Context) (*Result, error) {
-	if p.target.name() == "" {
+	if p.target.Name() == "" {
 		return nil, ErrNoOutput
 	}
-	result, err := p.run(ctx, p.target)
+	result, err := p.run(ctx, p.target.Apply)
 	if err != nil {
 		return nil, err
 	}
@@ -164,72 +167,33 @@ func (p *Plan) Apply(ctx context.Context) (*Result, error) {
 	return result, nil
 }
 
-func (p *Plan) run(ctx context.Context, t target) (*Result, error) {
-	if err := p.obstacles.asError(); err != nil {
-		return nil, err
+func (p *Plan) run(ctx context.Context, carryOut func(context.Context) (bool, error)) (*Result, error) {
+	if p.obstacles != nil {
+		return nil, p.obstacles
 	}
-	if err := p.takeTurn(); err != nil {
-		return nil, err
+	if p.isBegun && (!p.isChecked || !p.in.Carried.CanRewind()) {
+		return nil, ErrPlanUsed
 	}
-	if p.status == outdated {
-		if err := t.stage(ctx, p.writeNew); err != nil {
-			return nil, p.in.blame(err)
-		}
-	}
-	if p.status != interrupted && t.name() != "" {
-		p.old.noteModes(t.name())
-	}
-	if folder, ok := p.old.(*oldFolder); ok {
-		folder.noteLocal()
-	}
-	if err := t.commit(ctx); err != nil {
-		return nil, p.blameCommit(err)
+	p.isBegun = true
+	p.isChecked = false
+	p.isThorough = true
+	alreadyNew, err := carryOut(ctx)
+	if err != nil {
+		return nil, p.in.Blame(err)
 	}
 	return &Result{
 		Info:        p.Info(),
-		OldName:     p.in.old.Name(),
-		DeltaName:   p.in.carried.Name,
-		OutputName:  t.name(),
-		AlreadyNew:  p.alreadyNew,
-		Verified:    p.in.delta.Format == format.RD,
+		OldName:     p.in.Old.Name(),
+		DeltaName:   p.in.Carried.Name,
+		OutputName:  p.target.Name(),
+		AlreadyNew:  alreadyNew,
+		Verified:    p.in.Delta.Format == format.RD,
 		ReplacesOld: p.replacesOld,
 		Changes:     deltafile.CountChanges(p.Changes()),
-		BytesRead:   p.in.carried.BytesRead,
-		Repaired:    p.in.carried.Repaired(),
+		BytesRead:   p.in.Carried.BytesRead,
+		Repaired:    p.in.Carried.Repaired(),
 	}, nil
 }
 
-// blameCommit does not take what the update itself has done to the old file for a fault.
-func (p *Plan) blameCommit(err error) error {
-	if p.in.opts.Overwrite {
-		return err
-	}
-	return p.in.blame(err)
-}
-
-// takeTurn returns an error unless the plan can be run now, and uses it up.
-func (p *Plan) takeTurn() error {
-	stage := p.stage
-	p.stage = usedUp
-	switch {
-	case stage == planned:
-		return nil
-	case stage == usedUp || !p.in.carried.CanRewind():
-		return ErrPlanUsed
-	}
-	p.meter = progress.Start(p.in.opts.Progress, p.in.delta.New.Size)
-	return p.in.rewind()
-}
-
-func (p *Plan) writeNew(ctx context.Context, dst io.Writer) (err error) {
-	p.alreadyNew, err = p.old.writeNew(ctx, p.in.connect(dst, p.meter))
-	return err
-}
-
 // Close removes whatever is temporary, and releases the files and locks.
-func (p *Plan) Close() {
-	if p.target != nil {
-		p.target.release()
-	}
-	p.in.job.Close()
-}
+func (p *Plan) Close() { p.in.Job.Close() }

@@ -53,8 +53,10 @@ func (s *stream) ReadAt(p []byte, offset int64) (int, error) {
 		file := s.files[i]
 		left := s.ends[i] - offset
 		size := int(min(int64(len(p)-done), left))
-		if err := s.readFile(file, p[done:done+size], file.Size-left); err != nil {
-			return done, format.Cannot("read", s.dir.Path(file.Path), err)
+		if s.unread[file.Path] {
+			clear(p[done : done+size])
+		} else if err := s.dir.ReadFile(file, p[done:done+size], file.Size-left); err != nil {
+			return done, err
 		}
 		done += size
 		offset += int64(size)
@@ -62,12 +64,26 @@ func (s *stream) ReadAt(p []byte, offset int64) (int, error) {
 	return done, nil
 }
 
-func (s *stream) readFile(listed *Entry, p []byte, offset int64) error {
-	if s.unread[listed.Path] {
-		clear(p)
-		return nil
+// ReadFile fills p from a listed file, and fails with [format.ErrChanged] if that is no longer as listed.
+func (d Dir) ReadFile(listed *Entry, p []byte, offset int64) error {
+	if err := d.readListed(listed, p, offset); err != nil {
+		return format.Cannot("read", d.Path(listed.Path), err)
 	}
-	file, err := s.dir.FS.Open(listed.Path)
+	return nil
+}
+
+// A quickReader is a file system with a faster way to do that, unless it returns [errors.ErrUnsupported].
+type quickReader interface {
+	ReadListed(listed *Entry, p []byte, offset int64) error
+}
+
+func (d Dir) readListed(listed *Entry, p []byte, offset int64) error {
+	if quick, ok := d.FS.(quickReader); ok {
+		if err := quick.ReadListed(listed, p, offset); err != errors.ErrUnsupported {
+			return err
+		}
+	}
+	file, err := d.FS.Open(listed.Path)
 	if err != nil {
 		return err
 	}

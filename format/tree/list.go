@@ -112,9 +112,9 @@ func (l *lister) visit(ctx context.Context, n *node, path string, item fs.DirEnt
 	if choice == Omit {
 		return nil
 	}
-	entry, err := l.describe(path, info)
+	entry, err := l.dir.Describe(path, info)
 	if err != nil {
-		return format.Cannot("read", l.dir.Path(path), err)
+		return err
 	}
 	if entry.Kind == Special && !l.opts.KeepSpecial {
 		return nil
@@ -141,15 +141,16 @@ func (l *lister) infoOf(path string, item fs.DirEntry) (fs.FileInfo, error) {
 	return item.Info()
 }
 
-func (l *lister) describe(path string, info fs.FileInfo) (Entry, error) {
+// Describe returns the entry with the given path, which info describes.
+func (d Dir) Describe(path string, info fs.FileInfo) (Entry, error) {
 	entry := Entry{Path: path, Kind: KindOf(info), Mode: info.Mode().Perm(), ModTime: info.ModTime()}
 	switch entry.Kind {
 	case File:
 		entry.Size = info.Size()
 	case Link:
-		target, err := fs.ReadLink(l.dir.FS, path)
+		target, err := fs.ReadLink(d.FS, path)
 		if err != nil {
-			return Entry{}, err
+			return Entry{}, format.Cannot("read", d.Path(path), err)
 		}
 		entry.Target = target
 		entry.Mode = fs.ModePerm // systems disagree on a link's mode, and none uses it

@@ -154,10 +154,13 @@ func (l *Listing) Digest(content sums.Digest) sums.Digest {
 	h := blake3.New(len(content), nil)
 	var row format.Fields
 	for i := range l.Entries {
-		row = row[:0]
 		appendShape(&row, &l.Entries[i])
-		h.Write(row)
+		if len(row) >= 64<<10 { // BLAKE3 is fast only on long inputs
+			h.Write(row)
+			row = row[:0]
+		}
 	}
+	h.Write(row)
 	h.Write(content[:])
 	return sums.Digest(h.Sum(nil))
 }

@@ -57,7 +57,7 @@ func Watch(watcher Watcher) disk.FS {
 		defer mu.Unlock()
 		return watcher(step, do)
 	}
-	return watchedFS{watchedEntries{Entries: disk.OS, watch: watch}}
+	return watchedEntries{Entries: disk.OS, watch: watch}
 }
 
 // Fail returns a file system on which a step fails if fault returns an error for it.
@@ -68,16 +68,6 @@ func Fail(fault func(Step) error) disk.FS {
 		}
 		return do()
 	})
-}
-
-type watchedFS struct{ watchedEntries }
-
-func (w watchedFS) RenameNew(from, to string) error {
-	return w.watch(Step{Op: Rename, Path: from, Target: to}, func() error { return disk.OS.RenameNew(from, to) })
-}
-
-func (w watchedFS) Exchange(a, b string) error {
-	return w.watch(Step{Op: Exchange, Path: a, Target: b}, func() error { return disk.OS.Exchange(a, b) })
 }
 
 type watchedFolder struct {
@@ -141,6 +131,16 @@ func (w watchedEntries) Remove(name string) error {
 func (w watchedEntries) Rename(from, to string) error {
 	step := Step{Op: Rename, Path: w.path(from), Target: w.path(to)}
 	return w.watch(step, func() error { return w.Entries.Rename(from, to) })
+}
+
+func (w watchedEntries) RenameNew(from, to string) error {
+	step := Step{Op: Rename, Path: w.path(from), Target: w.path(to)}
+	return w.watch(step, func() error { return w.Entries.RenameNew(from, to) })
+}
+
+func (w watchedEntries) Exchange(a, b string) error {
+	step := Step{Op: Exchange, Path: w.path(a), Target: w.path(b)}
+	return w.watch(step, func() error { return w.Entries.Exchange(a, b) })
 }
 
 func (w watchedEntries) Chmod(name string, mode fs.FileMode) error {

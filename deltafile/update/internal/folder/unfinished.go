@@ -1,0 +1,125 @@
+package folder
+
+import (
+	"context"
+
+	"rd/deltafile/disk"
+	"rd/deltafile/update/internal/commit"
+	"rd/deltafile/update/internal/content"
+	"rd/deltafile/update/internal/inputs"
+	"rd/deltafile/update/internal/legacy"
+	"rd/deltafile/update/internal/plan"
+	"rd/deltafile/update/internal/problem"
+	"rd/deltafile/update/internal/stage"
+	"rd/deltafile/update/internal/workdir"
+	"rd/format"
+)
+
+// unfinished is a target whose update was interrupted.
+type unfinished struct {
+	in     *inputs.Inputs
+	dir    *disk.Dir
+	work   *workdir.Work
+	change *plan.Change
+	// reopen returns the target that the folder is once it has been finished.
+	reopen func(context.Context) (inputs.Target, error)
+
+	// One of these is set by the survey.
+	log    *commit.Log
+	legacy *legacy.Update
+}
+
+func (t *unfinished) Name() string      { return t.dir.Name }
+func (t *unfinished) Space() disk.Space { return disk.Space{} }
+
+// Survey makes sure that it is this update, that finishing it destroys nothing, and that it gives the new version.
+func (t *unfinished) Survey(ctx context.Context, _ bool) error {
+	if err := t.survey(ctx); err != nil {
+		return &problem.InterruptedError{Err: t.in.Blame(err)}
+	}
+	return nil
+}
+
+func (t *unfinished) survey(ctx context.Context) error {
+	if err := t.in.Inspect(ctx); err != nil {
+		return err
+	}
+	if err := t.dir.CheckWritable("."); err != nil {
+		return err
+	}
+	record, name, err := t.work.ReadLog()
+	if err != nil {
+		return err
+	}
+	if !commit.IsLog(record) {
+		return t.surveyLegacy(ctx, record)
+	}
+	if t.log, err = commit.ParseLog(record); err != nil {
+		return format.Blame(name, err)
+	}
+	if t.log.Update.Old != t.in.Delta.Old.Digest || t.log.Update.New != t.in.Delta.New.Digest {
+		return format.Blame(t.Name(), problem.ErrOtherUpdate)
+	}
+	inspector := commit.NewInspector(t.log, t.dir, t.work)
+	old := content.Folder{Dir: t.dir, Change: t.change, Scheme: t.in.Delta.Scheme}
+	if err := inspector.CheckResume(old.HasSignedBytes); err != nil || t.in.KeepLocal {
+		return err
+	}
+	locate, err := inspector.Locator()
+	if err != nil {
+		return err
+	}
+	return content.Outcome{Dir: t.dir, Delta: t.in.Delta, Locate: locate}.CheckWhole(ctx)
+}
+
+func (t *unfinished) surveyLegacy(ctx context.Context, marker []byte) error {
+	folder, err := scan(ctx, t.in, t.dir, t.work, t.change, false)
+	if err != nil {
+		return err
+	}
+	t.legacy, err = legacy.Open(ctx, folder, t.work, marker, t.in.Delta, t.in.KeepLocal)
+	return err
+}
+
+func (t *unfinished) Check(context.Context) (bool, error) { return false, nil }
+
+func (t *unfinished) Apply(ctx context.Context) (bool, error) {
+	if err := t.finish(); err != nil {
+		return false, err
+	}
+	if t.log != nil && t.log.Update == updateOf(t.in.Delta.Info, t.in.KeepModes) {
+		return false, nil
+	}
+	// The content is the new version's, but what has been finished asked for other metadata, or left it for last.
+	t.in.KeepLocal = t.in.KeepLocal || t.legacy != nil && t.legacy.KeepsLocal()
+	finished, err := t.reopen(ctx)
+	if err == nil {
+		err = finished.Survey(ctx, true)
+	}
+	if err == nil {
+		_, err = finished.Apply(ctx)
+	}
+	if err != nil {
+		return false, &problem.InterruptedError{Err: t.in.Blame(err)}
+	}
+	return false, nil
+}
+
+func (t *unfinished) finish() error {
+	defer t.in.Job.Hold()()
+	defer t.work.Unlock()
+	if err := t.work.Lock(); err != nil {
+		return &problem.InterruptedError{Err: err}
+	}
+	if t.legacy != nil {
+		return t.legacy.Finish()
+	}
+	lost := &stage.Losses{}
+	transaction := commit.New(t.log, t.dir, t.work, &lost.Times, t.in.Threads)
+	if err := transaction.Commit(); err != nil {
+		return err
+	}
+	lost.Metadata = transaction.LostBits()
+	warnOfLosses(t.in.Job, t.Name(), lost)
+	return nil
+}
