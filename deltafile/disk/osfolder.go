@@ -124,7 +124,11 @@ func (f *osFolder) OpenFile(name string, flag int, perm fs.FileMode) (file File,
 	return file, err
 }
 
-func (f *osFolder) OpenFolder(name string) (Folder, error) { return asFolder(f.openRoot(name)) }
+// OpenFolder lets go of the folders below, since the caller may remove them: Windows keeps one that is open.
+func (f *osFolder) OpenFolder(name string) (Folder, error) {
+	f.forget(name)
+	return asFolder(f.openRoot(name))
+}
 
 func (f *osFolder) Lstat(name string) (info fs.FileInfo, err error) {
 	err = f.inParent(name, func(parent *subfolder, base string) error {
