@@ -67,7 +67,7 @@ func TestClaimsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 		"literal length":   {[]byte("rs\x026\x44\x00\x00\xff\xff\xff\xff\xff\xff"), exitTruncated},
 	} {
 		disktest.WriteFile(t, "file", c.file)
-		cmd := exec.Command("sh", "-c", "ulimit -d 131072 && exec rd info file")
+		cmd := exec.Command("sh", "-c", capMemory+"exec rd info file")
 		if message, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != c.code {
 			t.Errorf("%s: %v: %.300s", name, cmd.ProcessState, message)
 		}
@@ -81,8 +81,11 @@ func TestPatchKeepsToAMemoryCapWithManyThreads(t *testing.T) {
 	disktest.WriteFile(t, "new", disktest.Random(1, 64<<20))
 	mustRun(t, "signature old sig", "delta sig new delta")
 	// The pipe holds the writer up, so that every thread gets its buffers.
-	const line = "ulimit -d 131072 && rd patch -j64 old delta - | { sleep 0.3; cmp - new; }"
+	const line = capMemory + "rd patch -j64 old delta - | { sleep 0.3; cmp - new; }"
 	if message, err := exec.Command("sh", "-c", line).CombinedOutput(); err != nil {
 		t.Errorf("%v: %.300s", err, message)
 	}
 }
+
+// capMemory also shrinks the threads' stacks, which count too if the test binary is linked with the C library.
+const capMemory = "ulimit -s 256 && ulimit -d 131072 && "
