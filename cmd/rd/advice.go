@@ -66,13 +66,17 @@ func (c *command) adviseOnUnfinished(err error) string {
 	file, _ := errors.AsType[*format.FileError](err)
 	switch {
 	case c.undo && isEdited:
-		return "Move it out of the folder, so that your change is kept, and run the command again."
-	case isEdited && edited.Difference != nil && !c.keepLocal:
+		return "Move the file out of the folder, so that your change is kept, and run the command again."
+	case isEdited && edited.CanKeep && !c.keepLocal:
 		return "To finish it and keep your change, add --keep-local."
 	case isEdited && slices.Contains(c.names, file.File):
 		return "Take it back with rd patch --undo, and apply the delta again."
+	case isEdited && edited.IsNew:
+		return "Move the file out of the folder, so that your change is kept, and take the update back with rd patch --undo."
 	case isEdited:
-		return "Move it out of the folder, so that your change is kept, and take the update back with rd patch --undo."
+		return "Take it back with rd patch --undo, which keeps your change."
+	case isAboutJournal(err) && (errors.Is(err, format.ErrDamaged) || errors.Is(err, format.ErrTruncated)):
+		return "Without that journal the update cannot be finished: restore OLD from a copy, and remove the journal."
 	case isInterrupted(err) && !c.overwrite && !errors.Is(err, format.ErrWrongOld):
 		return "Put that right. Then run the same command again, or take the update back with rd patch --undo."
 	}
@@ -102,7 +106,7 @@ func (c *command) adviseOnLocalChange(outlook update.Outlook) string {
 
 // generalAdvice is that which does not depend on the command line.
 func generalAdvice(err error) string {
-	if isInterrupted(err) {
+	if isInterrupted(err) && !errors.Is(err, format.ErrWrongOld) {
 		return "The update has begun: put that right, then run the same command again to finish it."
 	}
 	if _, ok := errors.AsType[rebuildFailure](err); ok {
@@ -190,7 +194,8 @@ var adviceByCause = []struct {
 	{disk.ErrExtraNotKept, "Add --keep-modes to go on without those rights."},
 	{syscall.ETXTBSY, "Stop the program, or use --in-place."},
 	{update.ErrSlotInUse, "Empty it, or name a new folder in it. To update what it holds, name it as OLD with --in-place."},
-	{update.ErrCannotUndo, "Finish it: run the same rd patch --in-place again."},
+	{update.ErrCannotUndo, "Finish it: run rd patch --in-place with the delta that it began with."},
+	{update.ErrOtherUpdate, "Finish it with the delta and the options that it began with, or take it back with rd patch --undo."},
 	{update.ErrUndoDevice, "To finish it, run the same rd patch --overwrite again."},
 	{update.ErrUnfinished, "Finish it first, by running the same rd patch again, or take it back with rd patch --undo."},
 	{update.ErrNotSeekable, "rd reads OLD in any order: save it to a file first."},

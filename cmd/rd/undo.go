@@ -23,7 +23,7 @@ func (c *command) undoUpdate(ctx context.Context, names []string) error {
 	if err != nil {
 		return err
 	}
-	summary := names[0] + " is the old version again"
+	summary := "the update of " + names[0] + " has been taken back"
 	switch {
 	case !wasUnfinished:
 		c.note(names[0] + " has no unfinished update, so there is nothing to undo")

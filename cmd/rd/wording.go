@@ -229,7 +229,7 @@ var faults = phrases{
 	{update.ErrUnfinished, "%s " + isUnfinished},
 	{update.ErrCannotUndo, "%s " + isUnfinished + ", and the older rd that began it kept no way back"},
 	{update.ErrUndoDevice, "%s is a device, whose update cannot be taken back"},
-	{update.ErrOtherUpdate, "%s " + isUnfinished + ", and that one had another delta"},
+	{update.ErrOtherUpdate, "%s " + isUnfinished + ", and that one had another delta, or another choice of --keep-modes"},
 }
 
 func nameNext(kind format.Kind) string {

@@ -30,6 +30,8 @@ func (d *Dir) CheckWritable(folder string) error {
 }
 
 // CheckListable returns an error unless what a folder holds can be listed.
+//
+// Deprecated: List the folder, which gives the same error.
 func (d *Dir) CheckListable(folder string) error {
 	return d.cannot("read", folder, checkListable(d.locate(folder)))
 }

@@ -65,6 +65,8 @@ func (d *Dir) Link(existing, entry string) error {
 }
 
 // LinkInto is Link for an entry of a mirror inside d.
+//
+// Deprecated: Use Link with the joined path.
 func (d *Dir) LinkInto(existing, mirror, entry string) error {
 	return d.cannot("create", entry, d.folder.Link(existing, path.Join(mirror, entry)))
 }

@@ -61,7 +61,8 @@ type (
 	// It also has an [Outlook].
 	DifferenceError = problem.DifferenceError
 	// An EditedError is the [ErrUnfinished] of a folder that was changed after its update was interrupted.
-	// It is about the file that was changed, if that can be told. Its Difference may be nil.
+	// It is about the file that was changed, if that can be told. Its Difference may be nil. IsNew says that the
+	// update has placed the file, and CanKeep that KeepLocal would finish the update.
 	EditedError = problem.EditedError
 	// A NameError is about an entry that the file system cannot hold. Refusal is the system's answer, or nil
 	// if the name is taken for another entry's. SameAs is that entry, if the two differ only in letter case.

@@ -42,6 +42,15 @@ func restoring(stamps []stamp) (adjustments []adjustment) {
 
 func (a *adjustment) setsMode() bool { return a.before.mode != a.after.mode || a.after.metadata != nil }
 
+// explains reports whether a mode is that of either side, but for what a folder's owner may have been lent.
+func (a *adjustment) explains(mode fs.FileMode) bool {
+	var lent fs.FileMode
+	if a.kind == tree.Folder {
+		lent = 0o700
+	}
+	return mode|lent == a.before.mode|lent || mode|lent == a.after.mode|lent
+}
+
 // isUntouched reports whether nobody has written to the entry that info describes. Some file systems round times.
 func (a *adjustment) isUntouched(info fs.FileInfo) bool {
 	const coarsest = 2 * time.Second
@@ -67,7 +76,8 @@ func (j *adjuster) setTimes(adjustments []adjustment) error {
 }
 
 // setMode also takes back the permission to write that a read-only folder was lent.
-func (j *adjuster) setMode(a *adjustment) error {
+// With sparesEdit, it leaves a mode that neither side of the adjustment explains.
+func (j *adjuster) setMode(a *adjustment, sparesEdit bool) error {
 	mayBeLent := a.kind == tree.Folder && a.after.mode&0o200 == 0
 	if !a.setsMode() && !mayBeLent {
 		return nil
@@ -79,7 +89,7 @@ func (j *adjuster) setMode(a *adjustment) error {
 	if a.after.metadata != nil {
 		return j.setMetadata(a, before)
 	}
-	if before.Mode().Perm() == a.after.mode {
+	if before.Mode().Perm() == a.after.mode || sparesEdit && !a.explains(before.Mode().Perm()) {
 		return nil
 	}
 	if err := j.dir.SetMode(a.path, a.after.mode); err != nil || before.Mode()&fs.ModeSetgid == 0 {
@@ -109,7 +119,7 @@ func (j *adjuster) apply(adjustments []adjustment) error {
 		return err
 	}
 	for i := range slices.Backward(adjustments) {
-		if err := j.setMode(&adjustments[i]); err != nil {
+		if err := j.setMode(&adjustments[i], false); err != nil {
 			return err
 		}
 	}
@@ -119,7 +129,7 @@ func (j *adjuster) apply(adjustments []adjustment) error {
 // revert is apply in the opposite order.
 func (j *adjuster) revert(adjustments []adjustment) error {
 	for i := range adjustments {
-		if err := j.setMode(&adjustments[i]); err != nil {
+		if err := j.setMode(&adjustments[i], true); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package commit
 
 import (
+	"cmp"
 	"errors"
 	"hash/crc32"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"strings"
 
 	"rd/deltafile/disk"
+	"rd/deltafile/internal/metadata"
 	"rd/deltafile/update/internal/problem"
 	"rd/deltafile/update/internal/snapshot"
 	"rd/format"
@@ -26,6 +28,7 @@ type checker struct {
 type finding struct {
 	tree.Entry
 	location string
+	names    int // its number of hard links
 	stamp    *stamp
 }
 
@@ -37,6 +40,7 @@ func (c checker) each(location, entry string, stamps []stamp, visit func(finding
 			return err
 		}
 		f := finding{Entry: found, location: at}
+		_, f.names = disk.Identify(info)
 		f.Path = entry + strings.TrimPrefix(at, location)
 		i, isKnown := slices.BinarySearchFunc(stamps, f.Path, func(s stamp, path string) int { return tree.Compare(s.Path, path) })
 		if isKnown {
@@ -54,12 +58,36 @@ func (f finding) isUntouched() bool {
 	return f.stamp != nil && f.Like(&f.stamp.Entry) && (f.Kind != tree.File || f.ModTime.Equal(f.stamp.ModTime))
 }
 
-// isOld reports whether an entry is as it was when the update began.
+// isOld reports whether an entry is as it was when the update began. Its successor was given its mode and metadata.
 func (c checker) isOld(f finding) (bool, error) {
-	if !f.isUntouched() || c.isSigned == nil || f.Size == 0 {
-		return f.isUntouched(), nil
+	switch {
+	case !f.isUntouched():
+		return false, nil
+	case f.Kind != tree.File:
+		return true, nil
+	case f.Mode != f.stamp.Mode && !c.dir.Medium().InventsModes:
+		return false, nil
+	case c.isSigned == nil:
+		return true, nil
+	case f.stamp.crc != 0 && f.stamp.crc != c.metadataCRC(f.location):
+		return false, nil
 	}
 	return c.isSigned(new(snapshot.EntryOf(&f.Entry)))
+}
+
+// metadataCRC returns that of an entry's owner and attributes, or 0 if they cannot be read.
+func (c checker) metadataCRC(entry string) uint32 {
+	info, err := c.dir.Lstat(entry)
+	if err != nil || c.dir.Medium().InventsModes {
+		return 0
+	}
+	extra, err := c.dir.Extra(entry, info)
+	if err != nil {
+		return 0
+	}
+	var fields format.Fields
+	metadata.Without(extra, metadata.IsGivenBySystem).AppendTo(&fields)
+	return crc32.Checksum(fields, Castagnoli)
 }
 
 // isNew reports whether an entry is as it was staged, whatever its time.
@@ -122,13 +150,18 @@ func (c checker) holdsNew(s *step) (bool, error) {
 	return len(conflicts) == 0, err
 }
 
-// beforeBackward returns an error unless all that taking a step back would displace is the update's own.
-func (c checker) beforeBackward(s *step, at position) error {
+// beforeBackward returns an error unless all that taking a step back would displace is the update's own, or has a shared path.
+func (c checker) beforeBackward(s *step, at position, shared map[string]bool) error {
 	var conflicts []error
 	var err error
 	switch {
 	case at.isPlaced:
-		conflicts, err = c.conflicts(s.new[0].Path, s.new, c.isNew)
+		conflicts, err = c.conflicts(s.new[0].Path, s.new, func(f finding) (bool, error) {
+			if shared[f.Path] {
+				return true, nil
+			}
+			return c.isNew(f)
+		})
 	case at.isAside && !s.isOneRename():
 		conflicts, err = c.conflicts(s.old[0].Path, nil, c.isOld)
 	}
@@ -138,20 +171,44 @@ func (c checker) beforeBackward(s *step, at position) error {
 	return problem.Join(conflicts...)
 }
 
-// afterForward returns an error if the entries that a step has placed are missing, or spoilt in
-// a way that no edit explains.
-func (c checker) afterForward(s *step) error {
-	isIntactOrEdited := func(f finding) (bool, error) {
-		if f.isUntouched() {
-			return c.isNew(f)
+// afterForward lists the entries that a step has placed, and someone has edited. It returns an
+// error if any is missing, or spoilt in a way that no edit explains.
+func (c checker) afterForward(s *step) (edited []string, _ error) {
+	if len(s.new) == 0 {
+		return nil, nil
+	}
+	var spoilt []error
+	count, err := c.count(s.new[0].Path, s.new, func(f finding) (bool, error) {
+		isNew, err := c.isNew(f)
+		switch isStillOld := (finding{Entry: f.Entry, stamp: s.oldStamp()}).isUntouched(); {
+		case isNew || err != nil:
+		case f.isUntouched() || isStillOld || f.Kind != f.stamp.Kind:
+			spoilt = append(spoilt, format.Blame(c.dir.Path(f.Path), &problem.EditedError{IsNew: true}))
+		default:
+			edited = append(edited, f.Path)
 		}
-		return f.Kind == f.stamp.Kind && !(finding{Entry: f.Entry, stamp: s.oldStamp()}).isUntouched(), nil
-	}
-	count, err := c.count(s.new[0].Path, s.new, isIntactOrEdited)
+		return true, err
+	})
 	if err == nil && count < len(s.new) {
-		return c.edited(s.new[0].Path)
+		err = c.edited(s.new[0].Path)
 	}
-	return err
+	return edited, cmp.Or(err, problem.Join(spoilt...))
+}
+
+// checkAside names the old files that a program has written to while they waited in the work folder, and
+// that have no other name.
+func (c checker) checkAside(s *step, at position, isLinked map[string]bool) error {
+	if len(s.old) == 0 {
+		return nil
+	}
+	var conflicts []error
+	err := c.each(s.oldLocation(at), s.old[0].Path, s.old, func(f finding) error {
+		if f.Kind == tree.File && f.names == 1 && !isLinked[f.Path] && !f.isUntouched() {
+			conflicts = append(conflicts, c.edited(f.Path))
+		}
+		return nil
+	})
+	return cmp.Or(err, problem.Join(conflicts...))
 }
 
 // isStaged reports whether the work folder has each new entry of a step, but those that are excused.

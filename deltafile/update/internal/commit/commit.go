@@ -44,7 +44,7 @@ func (t *Transaction) Prepare() error {
 	return asChange(t.checkFresh())
 }
 
-// prepareStep makes the folder in which the old entry will wait, and notes the modes that new folders were given.
+// prepareStep makes the folder in which the old entry will wait, and completes the stamps.
 func (t *Transaction) prepareStep(s *step) error {
 	if err := t.work.Add(s.work); err != nil {
 		return err
@@ -60,6 +60,9 @@ func (t *Transaction) prepareStep(s *step) error {
 	}
 	if len(s.old) == 0 {
 		return nil
+	}
+	if s.isOneRename() {
+		s.old[0].crc = t.checker.metadataCRC(s.path())
 	}
 	if err := t.work.MakeFolders(path.Dir(s.aside())); err != nil {
 		return err
@@ -225,6 +228,9 @@ func (t *Transaction) backward() error {
 		if err := t.inOrder(steps, t.keepNew, t.takeBackStep); err != nil {
 			return err
 		}
+		if err := t.restoreSources(); err != nil {
+			return err
+		}
 	}
 	if err := t.scatter(); err != nil {
 		return err
@@ -269,6 +275,21 @@ func (t *Transaction) takeBackStep(s *step, at position) error {
 		}
 	}
 	return t.mover.backward(s, at)
+}
+
+// restoreSources gives each file that was staged as a hard link its old name again, if someone has removed that.
+// It looked like a duplicate, and the staged name may be the last.
+func (t *Transaction) restoreSources() error {
+	for _, link := range t.log.links {
+		source, err := snapshot.Lookup(t.dir, link.source.Path)
+		if source == nil && err == nil {
+			err = t.mover.restore(link.staged(), link.source.Path)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // scatter takes back gather.

@@ -48,6 +48,7 @@ func (l *Log) writeTo(dst io.Writer) error {
 	e.Raw(l.Update.Old[:])
 	e.Raw(l.Update.New[:])
 	e.Raw(l.Update.Metadata[:])
+	encodeList(e, l.links, (*encoder).gather)
 	encodeList(e, l.gathers, (*encoder).gather)
 	encodeList(e, l.steps, (*encoder).step)
 	encodeList(e, l.adjustments, (*encoder).adjustment)
@@ -118,6 +119,7 @@ func ParseLog(content []byte) (*Log, error) {
 	}
 	p := format.NewParser(content[len(magic):end])
 	l := &Log{Update: Update{Old: sums.ParseDigest(p), New: sums.ParseDigest(p), Metadata: sums.ParseDigest(p)}}
+	l.links = parseList(p, parseGather)
 	l.gathers = parseList(p, parseGather)
 	l.steps = parseList(p, parseStep)
 	l.adjustments = parseList(p, parseAdjustment)

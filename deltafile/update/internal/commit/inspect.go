@@ -118,31 +118,34 @@ func (n *Inspector) checkAdjustments(locate func(string) string) error {
 }
 
 // CheckResume returns an error unless finishing an interrupted update destroys nothing, and all that
-// was staged is intact. An entry that was placed may have been edited since. IsSigned reads an
+// was staged is intact. It lists the entries that were placed, and have been edited since. IsSigned reads an
 // old file, and reports whether it has the bytes that were signed.
-func (n *Inspector) CheckResume(isSigned func(file *snapshot.Entry) (bool, error)) error {
+func (n *Inspector) CheckResume(isSigned func(file *snapshot.Entry) (bool, error)) (edited []string, _ error) {
 	left, err := n.ungathered()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	locate, err := n.Locator()
 	if err != nil {
-		return err
+		return nil, err
+	}
+	isLinked := map[string]bool{}
+	for _, link := range n.log.links {
+		isLinked[link.source.Path] = true
 	}
 	thorough := checker{dir: n.dir, isSigned: isSigned}
 	conflicts := n.checkAll(func(s *step, at position) error {
-		if at.isPlaced {
-			return thorough.afterForward(s)
-		}
 		if s.isDone(at) {
-			return nil
+			paths, err := thorough.afterForward(s)
+			edited = append(edited, paths...)
+			return cmp.Or(err, thorough.checkAside(s, at, isLinked))
 		}
 		if isWhole, err := thorough.isStaged(s, left, thorough.isNew); !isWhole || err != nil {
 			return cmp.Or(err, thorough.edited("."))
 		}
 		return thorough.beforeForward(s)
 	})
-	return problem.Join(conflicts, n.checkAdjustments(locate), n.checkUngathered(left))
+	return edited, problem.Join(conflicts, n.checkAdjustments(locate), n.checkUngathered(left))
 }
 
 func (n *Inspector) checkUngathered(left map[string]bool) error {
@@ -157,14 +160,6 @@ func (n *Inspector) checkUngathered(left map[string]bool) error {
 		}
 	}
 	return problem.Join(errs...)
-}
-
-// CheckUndo returns an error unless taking the update back destroys nothing that someone else has written.
-func (n *Inspector) CheckUndo() error {
-	if n.work.Phase() != workdir.Placing {
-		return nil
-	}
-	return n.checkAll(n.checker.beforeBackward)
 }
 
 // Locator returns a function that tells where each entry of the new version is now.

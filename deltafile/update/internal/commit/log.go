@@ -22,10 +22,11 @@ import (
 
 // A Log is all the changes of one update, in their order.
 type Log struct {
-	Update      Update
-	gathers     []gather
-	steps       []step
-	adjustments []adjustment
+	Update Update
+	// links have been made, as hard links. Where those are refused, gathers are yet to be made, as renames.
+	links, gathers []gather
+	steps          []step
+	adjustments    []adjustment
 }
 
 // An Update tells one update from another.
@@ -97,9 +98,14 @@ func (l *Log) addToSteps(a *plan.Action, target *snapshot.Snapshot, layout *work
 	if a.Places() {
 		s.new = append(s.new, stamp{Entry: *a.Wanted, crc: staging.CRCs[a.Path()]})
 	}
-	if a.Op == plan.Move && staging.Unlinked[a.Path()] {
-		source := stamp{Entry: *a.Source.Listed(), crc: staging.CRCs[a.Path()]}
-		l.gathers = append(l.gathers, gather{source: source, work: s.work, path: a.Path()})
+	if a.Op == plan.Make || a.Source == nil {
+		return nil
+	}
+	g := gather{source: stamp{Entry: *a.Source.Listed(), crc: staging.CRCs[a.Path()]}, work: s.work, path: a.Path()}
+	if staging.Unlinked[a.Path()] {
+		l.gathers = append(l.gathers, g)
+	} else {
+		l.links = append(l.links, g)
 	}
 	return nil
 }

@@ -133,6 +133,14 @@ func (m mover) keep(entry, at string) error {
 	return format.Cannot("replace", m.dir.Path(entry), err)
 }
 
+// restore gives a staged file another name, unless it is gone.
+func (m mover) restore(staged, entry string) error {
+	if info, err := snapshot.Lookup(m.dir, staged); info == nil {
+		return err
+	}
+	return m.whileWritable(func() error { return m.dir.Link(staged, entry) }, entry)
+}
+
 // IsLinkRefused tells the failures to make a hard link that do not keep a rename from working.
 func IsLinkRefused(err error) bool {
 	const invalidFunctionOnWindows = syscall.Errno(1)

@@ -11,7 +11,7 @@ import (
 // A stamp is enough to tell whether an entry has been changed.
 type stamp struct {
 	tree.Entry
-	crc uint32 // of a new file's bytes
+	crc uint32 // of a new file's bytes, or of the metadata of a file that is replaced; 0 if that is unknown
 }
 
 // A step puts a staged entry in the place of a present one, which then waits in the work folder.
@@ -24,7 +24,7 @@ type step struct {
 	old, new []stamp
 }
 
-// A gather renames a file that moves into the staged folder, where a hard link cannot do that.
+// A gather brings an old file into the staged folder, under a new path.
 type gather struct {
 	source stamp
 	work   string
@@ -77,6 +77,14 @@ func (s *step) aside() string {
 		return workdir.Beside(s.old[0].Path, s.number)
 	}
 	return path.Join(s.work, workdir.Aside, fmt.Sprintf("%d/%d", s.number/perFolder, s.number))
+}
+
+// oldLocation returns where the old entry is once it has left its path.
+func (s *step) oldLocation(at position) string {
+	if at.isExchanged {
+		return s.staged()
+	}
+	return s.aside()
 }
 
 // partlyAside returns where an old folder goes piece by piece, if it cannot be renamed.

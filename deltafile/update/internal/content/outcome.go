@@ -69,7 +69,7 @@ func (o Outcome) stream(isRead func(*tree.Entry) bool) (*Stream, error) {
 
 func (o Outcome) edited(listed *tree.Entry, present *snapshot.Entry) error {
 	difference := &problem.DifferenceError{Want: *listed, Found: present.Listed()}
-	return format.Blame(o.Dir.Path(listed.Path), &problem.EditedError{Difference: difference})
+	return format.Blame(o.Dir.Path(listed.Path), &problem.EditedError{Difference: difference, CanKeep: true})
 }
 
 // findEdited names the files that the update leaves as they were signed, and that differ now.

@@ -11,20 +11,26 @@ import (
 // notePlan tells the user what a final plan does that they may not expect.
 func notePlan(in *inputs.Inputs, p *plan.Plan, output string) {
 	dir := tree.Dir{Name: output}
-	named := func(paths []string) (names []string) {
-		for _, path := range paths {
-			names = append(names, dir.Path(path))
-		}
-		return names
-	}
 	in.NoteModes(output, p.ModeNotes(dir, in.Delta.Changes()))
 	for _, merged := range p.Merged {
-		in.Job.Notify(output, &problem.LinkedModesWarning{Files: named(merged.Paths), Mode: merged.Mode.Perm})
+		in.Job.Notify(output, &problem.LinkedModesWarning{Files: named(output, merged.Paths), Mode: merged.Mode.Perm})
 	}
 	if len(p.Shared) > 0 {
-		in.Job.Notify(output, &problem.SharedWarning{Files: named(p.Shared)})
+		in.Job.Notify(output, &problem.SharedWarning{Files: named(output, p.Shared)})
 	}
-	if len(p.Local) > 0 {
-		in.Job.Notify(output, &problem.LocalWarning{Files: named(snapshot.SortedPaths(p.Local))})
+	noteLocal(in, p.Local, output)
+}
+
+func noteLocal(in *inputs.Inputs, local map[string]bool, output string) {
+	if len(local) > 0 {
+		in.Job.Notify(output, &problem.LocalWarning{Files: named(output, snapshot.SortedPaths(local))})
 	}
+}
+
+// named returns what messages call some entries of a folder.
+func named(folder string, entries []string) (names []string) {
+	for _, entry := range entries {
+		names = append(names, tree.Dir{Name: folder}.Path(entry))
+	}
+	return names
 }

@@ -54,8 +54,8 @@ func undo(dir *disk.Dir, work *workdir.Work, threads int, onlyCheck bool) error 
 		return format.Blame(name, err)
 	}
 	transaction := commit.New(log, dir, work, &modtime.Setter{}, threads)
-	if err := dir.CheckWritable("."); err != nil || onlyCheck {
-		return problem.Join(err, transaction.CheckUndo())
+	if err := problem.Join(dir.CheckWritable("."), transaction.ForeseeUndo()); err != nil || onlyCheck {
+		return err
 	}
 	if err := work.Lock(); err != nil {
 		return err

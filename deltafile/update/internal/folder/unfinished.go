@@ -2,6 +2,7 @@ package folder
 
 import (
 	"context"
+	"maps"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update/internal/commit"
@@ -27,6 +28,8 @@ type unfinished struct {
 	// One of these is set by the survey.
 	log    *commit.Log
 	legacy *legacy.Update
+	// edited has the entries that the update has placed, and that someone has edited since.
+	edited []string
 }
 
 func (t *unfinished) Name() string      { return t.dir.Name }
@@ -57,13 +60,20 @@ func (t *unfinished) survey(ctx context.Context) error {
 	if t.log, err = commit.ParseLog(record); err != nil {
 		return format.Blame(name, err)
 	}
-	if t.log.Update.Old != t.in.Delta.Old.Digest || t.log.Update.New != t.in.Delta.New.Digest {
+	if t.log.Update != updateOf(t.in.Delta.Info, t.in.KeepModes) {
 		return format.Blame(t.Name(), problem.ErrOtherUpdate)
 	}
 	inspector := commit.NewInspector(t.log, t.dir, t.work)
 	old := content.Folder{Dir: t.dir, Change: t.change, Scheme: t.in.Delta.Scheme}
-	if err := inspector.CheckResume(old.HasSignedBytes); err != nil || t.in.KeepLocal {
+	if t.edited, err = inspector.CheckResume(old.HasSignedBytes); err != nil || t.in.KeepLocal {
 		return err
+	}
+	var edits []error
+	for _, entry := range t.edited {
+		edits = append(edits, format.Blame(t.dir.Path(entry), &problem.EditedError{IsNew: true, CanKeep: true}))
+	}
+	if len(edits) > 0 {
+		return problem.Join(edits...)
 	}
 	locate, err := inspector.Locator()
 	if err != nil {
@@ -87,11 +97,12 @@ func (t *unfinished) Apply(ctx context.Context) (bool, error) {
 	if err := t.finish(); err != nil {
 		return false, err
 	}
-	if t.log != nil && t.log.Update == updateOf(t.in.Delta.Info, t.in.KeepModes) {
+	if t.log != nil {
+		t.noteLocal(ctx)
 		return false, nil
 	}
-	// The content is the new version's, but what has been finished asked for other metadata, or left it for last.
-	t.in.KeepLocal = t.in.KeepLocal || t.legacy != nil && t.legacy.KeepsLocal()
+	// The content is the new version's, but an older release has left times and metadata for last.
+	t.in.KeepLocal = t.in.KeepLocal || t.legacy.KeepsLocal()
 	finished, err := t.reopen(ctx)
 	if err == nil {
 		err = finished.Survey(ctx, true)
@@ -103,6 +114,24 @@ func (t *unfinished) Apply(ctx context.Context) (bool, error) {
 		return false, &problem.InterruptedError{Err: t.in.Blame(err)}
 	}
 	return false, nil
+}
+
+// noteLocal lists the local changes in a folder that has been finished. It does without those that it cannot read.
+func (t *unfinished) noteLocal(ctx context.Context) {
+	if !t.in.KeepLocal {
+		return
+	}
+	local := map[string]bool{}
+	if folder, err := scan(ctx, t.in, t.dir, t.work, t.change, false); err == nil {
+		edits, _ := content.FindEdits(ctx, folder, t.in.Threads)
+		changed := t.in.Delta.ChangedFiles()
+		local = folder.DifferingFromNew(changed, edits)
+		maps.DeleteFunc(local, func(entry string, _ bool) bool { return changed[entry] })
+	}
+	for _, entry := range t.edited {
+		local[entry] = true
+	}
+	noteLocal(t.in, local, t.Name())
 }
 
 func (t *unfinished) finish() error {

@@ -53,6 +53,10 @@ func (e *DifferenceError) Unwrap() error { return format.ErrWrongOld }
 // An EditedError is about an entry that was changed after its update was interrupted.
 type EditedError struct {
 	Difference *DifferenceError // nil if no more is known
+	// IsNew says that the update has placed the entry, so that taking the update back would destroy the change.
+	IsNew bool
+	// CanKeep says that the update can be finished with local changes kept.
+	CanKeep bool
 }
 
 func (e *EditedError) Error() string { return "changed during an unfinished update" }
