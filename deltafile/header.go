@@ -57,7 +57,7 @@ func (h *header) write(frames *format.FrameWriter, method codec.Method, hints co
 	if h.version > format.Version {
 		h.appendVersion2(&f)
 	}
-	if err := frames.Write(format.HeaderFrame, f); err != nil {
+	if err := frames.WriteHeader(f, h.oldVersion.Label, h.newVersion.Label); err != nil {
 		return err
 	}
 	if h.isFolder() {
@@ -103,12 +103,12 @@ func (h *header) parseVersion2(p *format.Parser, isFolder bool) (isArchive bool)
 
 // readHeader reads what [header.write] wrote.
 func readHeader(frames *format.FrameReader) (*header, error) {
-	payload, err := frames.Expect(format.HeaderFrame)
+	h := &header{format: format.RD, version: format.Version}
+	payload, err := frames.ReadHeader(&h.oldVersion.Label, &h.newVersion.Label)
 	if err != nil {
 		return nil, err
 	}
 	p := format.NewParser(payload)
-	h := &header{format: format.RD, version: format.Version}
 	h.scheme = sums.ParseScheme(p)
 	h.segmentSize = int(p.Uint("the segment size", segment.MaxSize))
 	isFolder := p.Bool()

@@ -25,9 +25,10 @@ type Options struct {
 	Compress codec.Method  // default: codec.Zstd; rdiff's format is never compressed
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
-	// Name, Mode and ModTime are recorded as the new file's. Mode is recorded
+	// Name, Label, Mode and ModTime are recorded as the new file's. Mode is recorded
 	// only with a ModTime.
 	Name    string
+	Label   string
 	Mode    fs.FileMode
 	ModTime time.Time
 	// ModesInvented is as in [sigfile.File].
@@ -150,13 +151,14 @@ func previewOf(in segment.Input, opts *Options) io.ReaderAt {
 }
 
 func newHeader(sig *sigfile.Info, newSize int64, opts *Options) *header {
+	newVersion := sigfile.File{Name: opts.Name, Label: opts.Label, Size: newSize, Folder: opts.carriedListing(), ModesInvented: opts.ModesInvented}
 	return &header{
 		format:      cmp.Or(opts.Format, sig.Format),
 		version:     min(sig.FarVersion, format.LatestVersion),
 		scheme:      sig.Scheme,
 		segmentSize: segment.SizeFor(sig.BlockSize),
 		oldVersion:  sig.Old,
-		newVersion:  sigfile.File{Name: opts.Name, Size: newSize, Folder: opts.carriedListing(), ModesInvented: opts.ModesInvented},
+		newVersion:  newVersion,
 		mode:        opts.Mode.Perm(),
 		modTime:     opts.ModTime,
 		oldMode:     sig.Mode,

@@ -40,7 +40,7 @@ func (r *FrameReader) Next(buf []byte) (FrameType, []byte, error) {
 		case EndFrame:
 			summary, err := r.finish(payload)
 			return t, summary, err
-		case HeaderFrame, RemovedFrame, HistoryFrame, NodesFrame, ListingFrame, ArchiveFrame,
+		case labelsFrame, HeaderFrame, RemovedFrame, HistoryFrame, NodesFrame, ListingFrame, ArchiveFrame,
 			BlocksFrame, InnerFrame, StreamsFrame, FoldsFrame, ChunkFrame, WideFrame, OriginsFrame:
 			return t, payload, nil
 		}

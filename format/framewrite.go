@@ -12,7 +12,8 @@ type FrameType byte
 
 // The frame types.
 const (
-	HeaderFrame  FrameType = 'H' // first in every file
+	labelsFrame  FrameType = 'l' // the user's names for the versions
+	HeaderFrame  FrameType = 'H' // first in every file, but for labels
 	RemovedFrame FrameType = 'r' // what the update before removed from a folder
 	HistoryFrame FrameType = 'h' // how to tell that a folder has had the updates so far
 	NodesFrame   FrameType = 'n' // some of a folder's FIFOs and devices

@@ -83,7 +83,7 @@ func (e *frameEncoder) begin() error {
 	header.Uint(int64(e.info.Mode))
 	header.Bool(e.info.Old.ModesInvented)
 	header.Bool(e.info.Opaque)
-	if err := e.frames.Write(format.HeaderFrame, header); err != nil {
+	if err := e.frames.WriteHeader(header, e.info.Old.Label); err != nil {
 		return err
 	}
 	if folder == nil {

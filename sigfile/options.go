@@ -22,8 +22,8 @@ type Options struct {
 	SumSize int
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
-	// Name is recorded as the old file's name.
-	Name string
+	// Name and Label are recorded as the old file's.
+	Name, Label string
 	// Folder, if set, says that the input is the stream of this folder. Its History is looked at
 	// only once that has been read to the end.
 	Folder *tree.Listing

@@ -102,12 +102,12 @@ func readRD(ctx context.Context, r io.Reader, fileSize int64) (*Signature, error
 
 // readHeader reads what comes before the blocks: the header, and a folder's listing.
 func readHeader(frames *format.FrameReader) (Info, error) {
-	payload, err := frames.Expect(format.HeaderFrame)
+	info := Info{Format: format.RD, FarVersion: format.Version, Opaque: true}
+	payload, err := frames.ReadHeader(&info.Old.Label)
 	if err != nil {
 		return Info{}, err
 	}
 	header := format.NewParser(payload)
-	info := Info{Format: format.RD, FarVersion: format.Version, Opaque: true}
 	info.Scheme = sums.ParseScheme(header)
 	info.Old.Name = header.Text()
 	isFolder := header.Bool()

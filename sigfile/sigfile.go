@@ -9,6 +9,7 @@
 package sigfile
 
 import (
+	"fmt"
 	"io/fs"
 
 	"rd/format"
@@ -21,6 +22,7 @@ import (
 // A File identifies one version of a file or folder.
 type File struct {
 	Name   string      // for people; may be empty
+	Label  string      // the sender's name for the version, in any bytes; may be empty
 	Size   int64       // -1 if unknown
 	Digest sums.Digest // zero if unknown
 	// Folder is nil for a file. For a folder, Size is the total of its files.
@@ -28,6 +30,15 @@ type File struct {
 	// ModesInvented says that the version lay where there are no modes, such as on
 	// Windows or exFAT, so that those recorded mean nothing.
 	ModesInvented bool
+}
+
+// ID returns the start of the digest in a form that can be read out, such as
+// "3f9a-07c2-b1d4", or "" if the digest is unknown.
+func (f File) ID() string {
+	if f.Digest == (sums.Digest{}) {
+		return ""
+	}
+	return fmt.Sprintf("%x-%x-%x", f.Digest[0:2], f.Digest[2:4], f.Digest[4:6])
 }
 
 // Info is what a signature says of itself. In rdiff's format, Old is unknown.

@@ -61,7 +61,7 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 	}
 	info := &Info{
 		Format:     cmp.Or(opts.Format, format.RD),
-		Old:        File{Name: opts.Name, Folder: opts.Folder, ModesInvented: opts.ModesInvented},
+		Old:        File{Name: opts.Name, Label: opts.Label, Folder: opts.Folder, ModesInvented: opts.ModesInvented},
 		Mode:       opts.Mode.Perm(),
 		FarVersion: cmp.Or(opts.FarVersion, format.LatestVersion),
 	}

@@ -32,8 +32,8 @@ func (c *command) advise(err error) string {
 	if _, ok := errors.AsType[*format.JoinedError](err); ok {
 		return "Keep them as separate files. To apply several deltas: rd patch --in-place OLD DELTA..."
 	}
-	if _, ok := errors.AsType[*update.GapError](err); ok {
-		return "Bring that delta too, or name only those that join up."
+	if applied, ok := errors.AsType[*update.AppliedError](err); ok {
+		return adviseOnApplied(applied)
 	}
 	switch {
 	case lacksRoom(err) && c.inPlace && !c.overwrite && !c.isFolder:
@@ -46,7 +46,7 @@ func (c *command) advise(err error) string {
 		return "Set TMPDIR (TMP on Windows) to a folder with room for the new files that have copies. Only a check needs that."
 	case isUsage(err):
 		return c.usageHint()
-	case errors.Is(err, format.ErrWrongKind) && c.verb != "info" && !errors.Is(err, update.ErrNoOldDigest):
+	case errors.Is(err, format.ErrWrongKind) && c.verb != "info" && !errors.Is(err, update.ErrNoOldDigest) && !errors.Is(err, update.ErrNoDelta):
 		return c.adviseOnWrongKind(err)
 	case errors.Is(err, fs.ErrNotExist) && len(c.names) > 0 && c.adviseOnOrder() != "":
 		return c.adviseOnOrder()
@@ -81,6 +81,14 @@ func (c *command) adviseOnUnfinished(err error) string {
 		return "Put that right. Then run the same command again, or take the update back with rd patch --undo."
 	}
 	return ""
+}
+
+func adviseOnApplied(e *update.AppliedError) string {
+	const askStatus = "To see which version it is, name all the deltas at hand: rd status OLD DELTA..."
+	if e.IsProved {
+		return "This delta has nothing to add. " + askStatus
+	}
+	return askStatus
 }
 
 func lacksRoom(err error) bool {
@@ -187,7 +195,7 @@ var adviceByCause = []struct {
 	{update.ErrJournalUnfit, "Restore it from a copy, and remove its journal."},
 	{update.ErrJournalInClear, "Leave out --journal, or name an encrypted folder."},
 	{update.ErrHalfWritten, "Finish it first: run the same rd patch --overwrite again."},
-	{update.ErrNoOrder, "Apply them one at a time, in the order in which they were made."},
+	{update.ErrUnknownVersion, "Make a new signature, and get a delta for that."},
 	{deltafile.ErrNeedsWholeOld, "Put back what was signed, or make a new signature and delta."},
 	{disk.ErrNeedsRoot, "Run rd as root, or add --keep-modes to go on without those rights."},
 	{disk.ErrNoExtras, "Use another medium, or go without: --keep-modes when patching, and no --archive before."},

@@ -24,6 +24,7 @@ func (c *command) app() *cli.App {
 			newVerb("signature", "describe the old version", signatureHelp, c.signature, c.signatureFlags()),
 			newVerb("delta", "work out what the new version adds", deltaHelp, c.delta, c.deltaFlags()),
 			newVerb("patch", "make the new version", patchHelp, c.patch, c.patchFlags()),
+			newVerb("status", "say which version a file or folder is", statusHelp, c.status, c.statusFlags()),
 			newVerb("info", "describe and check a signature, delta or part", infoHelp, c.info, c.infoFlags()),
 		},
 	}

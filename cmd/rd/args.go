@@ -23,6 +23,7 @@ const (
 // returns a command line that cli will not misread.
 func (c *command) normalize(app *cli.App, args []string) ([]string, error) {
 	line := commandLine{app: app, rest: args}
+	c.json = asksForJSON(args)
 	err := line.split()
 	verb := line.verb()
 	if verb != nil {
@@ -55,6 +56,14 @@ func (c *command) normalize(app *cli.App, args []string) ([]string, error) {
 		names = expandWildcards(names)
 	}
 	return slices.Concat([]string{app.Name, verb.Name}, toggles, []string{"--"}, names), nil
+}
+
+// asksForJSON tells that even of a command line that cannot be read.
+func asksForJSON(args []string) bool {
+	if end := slices.Index(args, "--"); end >= 0 {
+		args = args[:end]
+	}
+	return slices.Contains(args, "--json")
 }
 
 // setOptions sets the options that take a value, since package flag would lose

@@ -2,39 +2,66 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
+	"strings"
 
 	"rd/deltafile/update"
-	"rd/format/carrier"
 	"rd/format/parts"
 )
 
-// mayBeDelta tells one of several deltas, sound or not, from a name that was meant for an output.
-func (c *command) mayBeDelta(name string) bool {
-	return c.contentKind(name) != "" || carrier.KindOf(name) != "" || carrier.KindOf(parts.Name(name, 1)) != ""
+// seemsOutput tells a name that was meant for an output from one that a pattern such as stick/* has matched.
+func (c *command) seemsOutput(name, old string) bool {
+	if c.contentKind(name) != "" {
+		return false
+	}
+	_, err := os.Lstat(name)
+	_, partErr := os.Lstat(parts.Name(name, 1))
+	return name == old || errors.Is(err, fs.ErrNotExist) && partErr != nil
 }
 
-// patchChain applies those of some deltas that OLD is yet to have, in their order.
+// patchChain applies those of some deltas that lead from OLD to the latest version.
 func (c *command) patchChain(ctx context.Context, old string, deltas []string) error {
 	c.isChanging = true
 	chain, err := update.NewChain(ctx, old, deltas, c.updateOptions(""))
 	if err != nil {
 		return err
 	}
-	for _, link := range chain.Behind {
-		c.note(fmt.Sprintf("skipped %s: %s does not need it", link.Name, old))
-	}
-	for i, link := range chain.Ahead {
-		if c.check && i > 0 {
-			c.note(fmt.Sprintf("%s is whole, and follows %s. Its result can be verified only once that is applied.",
-				link.Name, chain.Ahead[i-1].Name))
-			continue
+	if chain.Resumes && len(chain.Ahead) > 1 && !c.check {
+		if err := c.patchLinks(ctx, old, chain.Ahead[:1]); err != nil {
+			return err
 		}
+		return c.patchAfterResuming(ctx, old, chain)
+	}
+	c.noteSkipped(old, chain.Behind)
+	return c.patchLinks(ctx, old, chain.Ahead)
+}
+
+// patchAfterResuming looks for the conflicts of the rest of a chain, now that OLD is one whole version.
+func (c *command) patchAfterResuming(ctx context.Context, old string, resumed *update.Chain) error {
+	rest, err := update.NewChain(ctx, old, linkNames(resumed.Ahead), c.updateOptions(""))
+	if err != nil {
+		c.noteProgress(old, resumed.Ahead[0])
+		return err
+	}
+	c.noteSkipped(old, resumed.Behind)
+	return c.patchLinks(ctx, old, rest.Ahead)
+}
+
+func (c *command) patchLinks(ctx context.Context, old string, links []update.Link) error {
+	if c.check {
+		for i, link := range links[1:] {
+			c.note(fmt.Sprintf("%s is whole, and follows %s. Its result can be verified only once that is applied.", link.Name, links[i].Name))
+		}
+		links = links[:1]
+	}
+	for i, link := range links {
 		c.names = []string{old, link.Name, ""}
 		if err := c.patchOnce(ctx, old, link.Name, ""); err != nil {
 			if i > 0 {
-				c.isChanging = false
-				c.note(fmt.Sprintf("%s has had the deltas up to %s; %s has failed", old, chain.Ahead[i-1].Name, link.Name))
+				c.noteProgress(old, links[i-1])
 			}
 			return err
 		}
@@ -42,7 +69,71 @@ func (c *command) patchChain(ctx context.Context, old string, deltas []string) e
 	return nil
 }
 
-func describeGap(gap *update.GapError) string {
-	return fmt.Sprintf("a delta is missing: %s makes %s, and %s needs %s",
-		gap.Before.Name, nameVersion(gap.Before.New), gap.After.Name, nameVersion(gap.After.Old))
+func (c *command) noteSkipped(old string, links []update.Link) {
+	for _, link := range links {
+		c.note(fmt.Sprintf("skipped %s: %s does not need it", link.Name, old))
+	}
+}
+
+// noteProgress says how far a chain has got that goes no further.
+func (c *command) noteProgress(old string, last update.Link) {
+	c.note(fmt.Sprintf("%s has had the deltas up to %s, which makes %s", old, last.Name, nameVersion(last.New)))
+}
+
+func linkNames(links []update.Link) (names []string) {
+	for _, link := range links {
+		names = append(names, link.Name)
+	}
+	return names
+}
+
+func describeUndecided(e *update.RouteError) string {
+	if gap, ok := errors.AsType[*update.GapError](e); ok {
+		return fmt.Sprintf("a delta is missing: %s makes %s, and %s needs %s",
+			gap.Before.Name, nameVersion(gap.Before.New), gap.After.Name, nameVersion(gap.After.Old))
+	}
+	var ends []string
+	for _, link := range e.Ends {
+		ends = append(ends, link.Name+" makes "+nameVersion(link.New))
+	}
+	reason := "no delta leads from one of these to the other"
+	switch e.Reason {
+	case update.ErrCircle:
+		reason = "the deltas go in a circle"
+	case update.ErrRightsAlone:
+		reason = "they have the same content, and no delta tells the order of their metadata"
+	}
+	return fmt.Sprintf("the deltas do not tell which version is the latest: %s; %s", strings.Join(ends, ", "), reason)
+}
+
+// adviseOnUndecided offers each route as a command, on a line of its own.
+func (c *command) adviseOnUndecided(e *update.RouteError) []string {
+	advice := "Bring the delta that is missing"
+	if errors.Is(e, update.ErrCircle) {
+		advice = "Leave out the delta that goes back"
+	}
+	if len(e.Routes) == 0 {
+		return []string{advice + ". None of these deltas is sure to bring " + c.names[0] + " any further."}
+	}
+	lines := []string{advice + ", or choose the version yourself:"}
+	for _, route := range e.Routes {
+		lines = append(lines, "    "+c.patchCommand(linkNames(route)))
+	}
+	return lines
+}
+
+// patchCommand returns the command that applies some deltas to OLD.
+func (c *command) patchCommand(deltas []string) string {
+	names := append([]string{c.names[0]}, deltas...)
+	if c.verb == "patch" {
+		return c.withNames(names)
+	}
+	words := []string{"rd patch --in-place"}
+	if c.files.IsDevice(names[0]) {
+		words = []string{"rd patch --overwrite --journal DIR"}
+	}
+	for _, name := range names {
+		words = append(words, quoteName(name))
+	}
+	return strings.Join(words, " ")
 }

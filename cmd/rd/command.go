@@ -17,13 +17,14 @@ import (
 // A command is one run of rd.
 type command struct {
 	options
-	verb       string // signature, delta, patch or info, once that is known
+	verb       string // such as patch, once that is known
 	typed      []option
 	names      []string // of the files, with "-" for those left out
 	asRdiff    bool     // started under the name rdiff
 	started    time.Time
 	isFolder   bool         // what is being patched is one
-	isChanging bool         // OLD itself, and no earlier delta has
+	isChanging bool         // OLD itself
+	hasChanged bool         // an earlier delta of a chain has been applied, or a device has been written to
 	signed     sigfile.File // the version that a delta which has failed needs
 
 	files   disk.Job

@@ -48,6 +48,7 @@ func (c *command) reportDelta(result *create.DeltaResult, name string) error {
 	if result.New.Folder != nil {
 		summary += ", " + describeChanges(result.Changes)
 	}
+	summary += mentionLabel(result.New)
 	if hint := c.explainPoorMatch(result); hint != "" {
 		summary += "; " + hint
 	}

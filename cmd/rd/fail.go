@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
@@ -60,23 +59,18 @@ func (c *command) fail(err error) int {
 		return int(reported)
 	}
 	c.console.stopProgress()
-	for _, note := range c.console.takeHeld() {
-		c.console.say("rd: " + note)
-	}
-	causes := listCauses(err)
-	c.sayCauses(causes)
-	if isCleanup(err) {
-		c.console.say("The update is complete, but its work folder may be left. Put that right, and run the command again to clear it.")
+	if c.json {
+		line, _ := jsonLine(c.describeFailure(err)) // it has only strings and numbers
+		c.console.say(line)
 		return exitCode(err)
 	}
-	var given []string
+	c.sayCauses(listCauses(err))
 	state := c.describeState(err)
-	for _, cause := range causes {
-		if advice := c.advise(cause); advice != "" && !slices.Contains(given, advice) {
-			c.console.say(strings.TrimSpace(state + " " + advice))
-			given = append(given, advice)
-			state = ""
+	for _, line := range c.listAdvice(err) {
+		if state != "" {
+			line, state = state+" "+line, ""
 		}
+		c.console.say(line)
 	}
 	if state != "" {
 		c.console.say(state)
@@ -84,16 +78,36 @@ func (c *command) fail(err error) int {
 	return exitCode(err)
 }
 
+// listAdvice returns the lines that say what to do about all the causes of an error.
+func (c *command) listAdvice(err error) (lines []string) {
+	if isCleanup(err) {
+		return []string{"The update is complete, but its work folder may be left. Put that right, and run the command again to clear it."}
+	}
+	if undecided, ok := errors.AsType[*update.RouteError](err); ok {
+		return c.adviseOnUndecided(undecided)
+	}
+	for _, cause := range listCauses(err) {
+		if advice := c.advise(cause); advice != "" && !slices.Contains(lines, advice) {
+			lines = append(lines, advice)
+		}
+	}
+	return lines
+}
+
 // describeState says what a failure has left of an OLD that was to be changed, or returns "".
 func (c *command) describeState(err error) string {
 	switch {
-	case isUsage(err), exitCode(err) > 128:
+	case isUsage(err), isCleanup(err), exitCode(err) > 128:
 	case isInterrupted(err) && !c.overwrite:
 		return "The update is unfinished."
-	case c.isChanging && !isInterrupted(err) && !errors.Is(err, update.ErrUnfinished) && !errors.Is(err, update.ErrHalfWritten):
+	case c.isChanging && !c.hasChanged && !isUnfinished(err):
 		return "Nothing has changed."
 	}
 	return ""
+}
+
+func isUnfinished(err error) bool {
+	return isInterrupted(err) || errors.Is(err, update.ErrUnfinished) || errors.Is(err, update.ErrHalfWritten)
 }
 
 func isCleanup(err error) bool {
@@ -125,7 +139,7 @@ func (c *command) sayCauses(causes []error) {
 
 func (c *command) usageHint() string {
 	if c.verb == "" {
-		return `Usage: rd signature|delta|patch|info [options] FILE...; see "rd --help".`
+		return `Usage: rd signature|delta|patch|status|info [options] FILE...; see "rd --help".`
 	}
 	return fmt.Sprintf(`Usage: %s; see "rd %s --help".`, synopses[c.verb][0], c.verb)
 }

@@ -123,7 +123,7 @@ func (l *commandLine) lookUp(spelling string) (option, error) {
 	return option{}, l.unknownOption(spelling, name)
 }
 
-// verb returns the verb that begins with the first word, or nil. No two begin alike.
+// verb returns the first verb that begins with the first word, or nil. So "s" is signature.
 func (l *commandLine) verb() *cli.Command {
 	if len(l.words) == 0 || l.words[0] == "" {
 		return nil

@@ -32,7 +32,7 @@ delta is then several times smaller, and no signature has to travel.
 
 Examples:
    rd delta app.sig app-1.1.tar app.delta
-   rd delta --exact app-1.0.tar app-1.1.tar app.delta
+   rd delta --exact --label 1.1 app-1.0.tar app-1.1.tar app.delta
    rd delta --split fat32 --parity 5% site.sig site/ /media/stick/site.delta
    rd delta --compress best --next-signature v3.sig v2.sig v3.img v3.delta
 
@@ -41,7 +41,7 @@ The options -b, -S, -H, -R and --opaque are for --next-signature. With --exact,
 
 const patchHelp = `Make the new version from OLD and DELTA. It gets its name only once it is
 verified and on the disk. With --in-place or --overwrite, name any number of
-deltas, in any order.
+deltas, in any order: rd takes the cheapest route to the latest version.
 
 If a crash has left an update unfinished, run the same command again to finish
 it, or take the update of a folder back with --undo.
@@ -51,6 +51,14 @@ Examples:
    rd patch --check /srv/site /media/stick/site.delta
    rd patch --in-place /srv/site /media/stick/site.delta
    rd patch --overwrite --journal /var/tmp /dev/sdb2 /media/stick/image.delta`
+
+const statusHelp = `Print a short identifier of OLD's content, or report an unfinished update. With
+deltas, say which version OLD is, list its local changes, and show which deltas
+would be applied. It changes nothing.
+
+Examples:
+   rd status --exclude '*.log' /srv/site
+   rd status /srv/site /media/stick/*`
 
 const infoHelp = `Say what each signature, delta or part is, and check all of it for damage. With
 -v, list what changes in a folder.
@@ -64,6 +72,7 @@ var synopses = map[string][]string{
 	"signature": {"rd signature [options] [OLD [SIG]]"},
 	"delta":     {"rd delta [options] SIG [NEW [DELTA]]", "rd delta [options] --exact OLD [NEW [DELTA]]"},
 	"patch":     {"rd patch [options] OLD [DELTA [NEW]]", "rd patch [options] --in-place|--overwrite OLD DELTA...", "rd patch [options] --undo OLD"},
+	"status":    {"rd status [options] OLD [DELTA...]"},
 	"info":      {"rd info [options] FILE..."},
 }
 

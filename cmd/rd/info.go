@@ -194,7 +194,7 @@ func describeVersion(f sigfile.File) *versionInfo {
 	if f.Size < 0 {
 		return nil
 	}
-	v := &versionInfo{Name: f.Name, Size: f.Size, IsFolder: f.Folder != nil}
+	v := &versionInfo{Name: f.Name, Label: f.Label, ID: f.ID(), Size: f.Size, IsFolder: f.Folder != nil}
 	if isKnown(f.Digest) {
 		v.BLAKE3 = f.Digest.String()
 	}

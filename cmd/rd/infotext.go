@@ -91,7 +91,11 @@ func (p *infoPage) version(label string, v *versionInfo) {
 		text += fmt.Sprintf(", a folder of %d entries", v.Entries)
 	}
 	p.row(label, text)
+	if v.Label != "" {
+		p.rowf("", "label %q", v.Label)
+	}
 	if v.BLAKE3 != "" {
+		p.row("", "identifier "+v.ID)
 		p.row("", "BLAKE3 "+v.BLAKE3)
 	}
 	if v.Mode != "" {

@@ -22,6 +22,7 @@ type options struct {
 	signing       sigfile.Options // only the fields that flags set
 	excludes      []create.Exclude
 	compress      codec.Method
+	label         string
 	nextSignature string
 	journal       string
 	layers        carrier.Layers
@@ -37,6 +38,7 @@ func (o *options) signatureFlags() []cli.Flag {
 func (o *options) deltaFlags() []cli.Flag {
 	everyday := []cli.Flag{
 		toggle(&o.exact, "take the old version itself in place of SIG, for the smallest delta", "exact"),
+		value(o.setLabel, "call the new version `TEXT`, in info, status and messages", "label"),
 		value(o.setNextSignature, "also write the signature of NEW to `FILE`", "next-signature"),
 		o.forceFlag(),
 		value(choice(&o.compress), "compress with one of `zstd|xz|best|none` (default: zstd); best is slow", "compress"),
@@ -60,6 +62,15 @@ func (o *options) patchFlags() []cli.Flag {
 	return slices.Concat(own, o.workFlags(), o.commonFlags())
 }
 
+func (o *options) statusFlags() []cli.Flag {
+	rare := []cli.Flag{
+		value(o.setJournal, "look in `DIR` for the journal of an unfinished --overwrite", "journal"),
+		o.partDirFlag(),
+		o.threadsFlag(),
+	}
+	return slices.Concat(o.excludeFlags(), []cli.Flag{o.oneFileSystemFlag()}, rare, o.commonFlags())
+}
+
 func (o *options) infoFlags() []cli.Flag {
 	return append([]cli.Flag{o.partDirFlag()}, o.commonFlags()...)
 }
@@ -81,8 +92,12 @@ func (o *options) forceFlag() cli.Flag {
 func (o *options) workFlags() []cli.Flag {
 	return []cli.Flag{
 		toggle(&o.statistics, "print statistics on standard error", "statistics", "s"),
-		value(o.setThreads, "use `N` cores (default: all)", "threads", "j"),
+		o.threadsFlag(),
 	}
+}
+
+func (o *options) threadsFlag() cli.Flag {
+	return value(o.setThreads, "use `N` cores (default: all)", "threads", "j")
 }
 
 func (o *options) signingFlags() []cli.Flag {
@@ -96,16 +111,25 @@ func (o *options) signingFlags() []cli.Flag {
 	}
 }
 
-func (o *options) writingFlags() []cli.Flag {
+func (o *options) excludeFlags() []cli.Flag {
 	return []cli.Flag{
 		value(o.addExclude, "leave out of a folder what matches the gitignore-style `PATTERN`; repeatable", "exclude"),
 		value(o.addExcludeFile, "read such patterns from `FILE`, one to a line", "exclude-from"),
+	}
+}
+
+func (o *options) oneFileSystemFlag() cli.Flag {
+	return toggle(&o.oneFileSystem, "leave out of a folder what is mounted in it", "one-file-system", "x")
+}
+
+func (o *options) writingFlags() []cli.Flag {
+	return append(o.excludeFlags(),
 		value(o.setSplit, "write numbered parts of at most `SIZE`; fat32 stays under 4 GiB", "split"),
 		value(o.setParity, "add `PERCENT` of repair data, from 1 to 100", "parity"),
 		toggle(&o.archive, "carry owners, set-id bits, attributes, hard links, FIFOs and devices too", "archive", "a"),
-		toggle(&o.oneFileSystem, "leave out of a folder what is mounted in it", "one-file-system", "x"),
+		o.oneFileSystemFlag(),
 		value(o.setFormat, "write one of `rd|rdiff` (default: rd; a delta follows its signature)", "format"),
-	}
+	)
 }
 
 func (o *options) partDirFlag() cli.Flag {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -19,7 +18,7 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	switch {
 	case c.journal != "" && !c.overwrite:
 		return usagef("--journal is for --overwrite")
-	case isChain && len(names) == 3 && !c.mayBeDelta(names[2]):
+	case isChain && len(names) == 3 && c.seemsOutput(names[2], names[0]):
 		return usagef("%s updates OLD, so it takes no NEW", c.inPlaceFlag())
 	}
 	takes := arity{first: "the old file", inputs: 2, most: 3}
@@ -67,8 +66,12 @@ func (c *command) patchOnce(ctx context.Context, old, delta, output string) erro
 	result, err := carryOut(ctx)
 	if err != nil {
 		c.signed = plan.Info().Old
+		if !c.check && output != "" && c.files.IsDevice(output) && len(plan.Obstacles()) == 0 { // it is written directly
+			c.hasChanged = true
+		}
 		return err
 	}
+	c.hasChanged = c.hasChanged || result.BytesWritten > 0 || !c.check && !result.AlreadyNew
 	return c.reportPatch(result)
 }
 
@@ -99,14 +102,10 @@ func adviseOnWrongOld(signed sigfile.File) string {
 		". If an update was skipped, apply that first; or else make a new signature and delta."
 }
 
-func nameVersion(v sigfile.File) string {
-	return fmt.Sprintf("%q (%.16s)", cmp.Or(v.Name, "standard input"), v.Digest)
-}
-
 func (c *command) reportPatch(result *update.Result) error {
 	c.noteRepairs(result.DeltaName, result.Repaired)
 	if result.AlreadyNew {
-		c.note(result.OldName + " already is the new version")
+		c.note(result.OldName + " already is the new version, " + nameVersion(result.New))
 	}
 	stats := statisticsOf(result.Info)
 	stats.BytesRead = result.BytesRead
@@ -115,7 +114,9 @@ func (c *command) reportPatch(result *update.Result) error {
 	stats.Verified = result.Verified
 	stats.AlreadyNew = result.AlreadyNew
 
-	if !result.AlreadyNew {
+	if result.AlreadyNew {
+		stats.Before = stats.After
+	} else {
 		stats.setChanges(result.Changes)
 		c.noteMassDeletion(result.Info, result.Changes)
 	}
@@ -146,6 +147,7 @@ func (c *command) summarizePatch(result *update.Result) string {
 	if result.New.Folder != nil && !result.AlreadyNew {
 		verdict = describeChanges(result.Changes) + ", " + verdict
 	}
+	verdict += mentionLabel(result.New)
 	if c.check {
 		return fmt.Sprintf("%s applies to %s: %s, %s", result.DeltaName, result.OldName, size, verdict)
 	}

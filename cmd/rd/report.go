@@ -30,6 +30,8 @@ type statistics struct {
 	Deleted       int           `json:"deleted"`
 	Verified      bool          `json:"verified"`
 	AlreadyNew    bool          `json:"already_new"`
+	Before        *versionName  `json:"before"`
+	After         *versionName  `json:"after"`
 	Seconds       float64       `json:"seconds"`
 	Notes         []string      `json:"notes"`
 }
@@ -42,6 +44,8 @@ func statisticsOf(delta deltafile.Info) statistics {
 		LiteralBytes: delta.Literal,
 		CopiedBytes:  delta.Copied,
 		ZeroBytes:    delta.Zeros,
+		Before:       versionNameOf(delta.Old),
+		After:        versionNameOf(delta.New),
 	}
 }
 

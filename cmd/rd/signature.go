@@ -24,6 +24,7 @@ func (c *command) signature(ctx context.Context, names []string) error {
 		Blocks:       result.Blocks,
 		BytesRead:    result.Old.Size,
 		BytesWritten: result.Output.Size,
+		Before:       versionNameOf(result.Old),
 	}
 	summary := fmt.Sprintf("%s, the signature of %s (%s)",
 		describeOutput(sig, result.Output), result.OldName, humanSize(result.Old.Size))
@@ -40,6 +41,7 @@ func (c *command) createOptions(progressLabel string) *create.Options {
 		Exact:         c.exact,
 		Layers:        c.layers,
 		Excludes:      c.excludes,
+		Label:         c.label,
 		NextSignature: c.nextSignature,
 		Force:         c.force,
 		Threads:       c.threads,

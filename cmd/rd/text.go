@@ -28,7 +28,7 @@ func printable(text string) string {
 }
 
 // jsonLine encodes v with nothing in it that printable would change.
-func jsonLine[T statistics | description](v T) (string, error) {
+func jsonLine[T statistics | description | standing | failure](v T) (string, error) {
 	encoded, err := json.Marshal(v)
 	if err != nil {
 		return "", err

@@ -147,3 +147,11 @@ func parseSize(text string) (int64, error) {
 	}
 	return int64(size), nil
 }
+
+func (o *options) setLabel(text string) error {
+	if text == "" {
+		return errors.New("the label is empty")
+	}
+	o.label = text
+	return format.CheckLimit("its length", len(text), format.MaxNameLength)
+}

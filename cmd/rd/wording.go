@@ -20,8 +20,8 @@ func describeError(err error) string {
 	if request := describeBadRequest(err); request != "" {
 		return request
 	}
-	if gap, ok := errors.AsType[*update.GapError](err); ok {
-		return describeGap(gap)
+	if undecided, ok := errors.AsType[*update.RouteError](err); ok {
+		return describeUndecided(undecided)
 	}
 	file, ok := errors.AsType[*format.FileError](err)
 	switch {
@@ -63,7 +63,7 @@ func describeBadRequest(err error) string {
 	case update.ErrNothingLocal:
 		return "--keep-local is for a folder that is updated with --in-place"
 	case update.ErrUnnamedLink:
-		return "several deltas must be named, not given as standard input"
+		return "each of several deltas is read twice, so it cannot be standard input or a pipe"
 	case create.ErrUnnamedArchive:
 		return "--archive needs a file or a folder, by its name"
 	}
@@ -74,6 +74,7 @@ var featureNames = map[create.Feature]string{
 	create.Folders:     "a folder",
 	create.Compression: "--compress",
 	create.Archives:    "--archive",
+	create.Labels:      "--label",
 	create.Parts:       "--split",
 	create.Parity:      "--parity",
 }
@@ -186,6 +187,13 @@ func describeFault(file string, cause error) string {
 		return file + " " + describeDifference(cause) + conflicts[cause.Outlook]
 	case *update.EditedError:
 		return file + " " + describeEdit(cause)
+	case *update.AppliedError:
+		return file + " " + describeApplied(cause)
+	case *update.StrangerWarning:
+		if cause.Kind != "" {
+			return fmt.Sprintf("passed over %s: it is a %s", file, cause.Kind)
+		}
+		return "passed over " + file + ": it is not a delta"
 	}
 	if sentence := describePartFault(file, cause); sentence != "" {
 		return sentence
@@ -204,7 +212,7 @@ var conflicts = map[update.Outlook]string{
 	update.MayConflict: "; the update may read it",
 }
 
-const isUnfinished = "is halfway through an update that was interrupted"
+const isHalfway = "is halfway through an update that was interrupted"
 
 var faults = phrases{
 	{format.ErrChanged, "%s changed while it was being read"},
@@ -219,17 +227,18 @@ var faults = phrases{
 	{update.ErrExcludedInTheWay, "%s is in the way of the update, and an exclude pattern keeps it"},
 	{update.ErrNotDeleted, "%s is still there, and the update before this one deletes it"},
 	{update.ErrNotUpdated, "%s is still as it was before an earlier update"},
-	{update.ErrHalfWritten, "%s " + isUnfinished},
-	{update.ErrOtherOverwrite, "%s " + isUnfinished + ", and that one had another delta"},
-	{update.ErrJournalUnfit, "%s " + isUnfinished + ", and it or its journal has changed since"},
+	{update.ErrHalfWritten, "%s " + isHalfway},
+	{update.ErrOtherOverwrite, "%s " + isHalfway + ", and that one had another delta"},
+	{update.ErrJournalUnfit, "%s " + isHalfway + ", and it or its journal has changed since"},
+	{update.ErrUnknownVersion, "%s is none of the versions that these deltas need or make"},
 	{update.ErrNoOldDigest, "%s does not say which version it needs, so it cannot be one of several"},
 	{update.ErrArchiveIgnored, "%s also carries owners, attributes, hard links and devices, which --keep-modes leaves out"},
 	{deltafile.ErrNoArchive, "%s comes from an rd that cannot apply what --archive adds"},
 	{deltafile.ErrNeedsWholeOld, "%s has local changes, and --keep-local cannot verify a delta in format version 1"},
-	{update.ErrUnfinished, "%s " + isUnfinished},
-	{update.ErrCannotUndo, "%s " + isUnfinished + ", and the older rd that began it kept no way back"},
+	{update.ErrUnfinished, "%s " + isHalfway},
+	{update.ErrCannotUndo, "%s " + isHalfway + ", and the older rd that began it kept no way back"},
 	{update.ErrUndoDevice, "%s is a device, whose update cannot be taken back"},
-	{update.ErrOtherUpdate, "%s " + isUnfinished + ", and that one had another delta, or another choice of --keep-modes"},
+	{update.ErrOtherUpdate, "%s " + isHalfway + ", and that one had another delta, or another choice of --keep-modes"},
 }
 
 func nameNext(kind format.Kind) string {
@@ -286,4 +295,16 @@ func describeEdit(e *update.EditedError) string {
 		return "was changed after the update was interrupted"
 	}
 	return describeDifference(e.Difference)
+}
+
+func describeApplied(e *update.AppliedError) string {
+	text := "seems to have had"
+	if e.IsProved {
+		text = "has had"
+	}
+	text += " the update to " + nameVersion(e.Version) + " already, and has changed since"
+	if len(e.Differing) > 0 {
+		text += ": " + abridge(e.Differing)
+	}
+	return text
 }

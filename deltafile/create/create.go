@@ -34,6 +34,8 @@ type Options struct {
 	Layers carrier.Layers
 	// Excludes leave paths out of a folder. A delta also leaves out what its signature did.
 	Excludes []Exclude
+	// Label names the new version in a delta, and in NextSignature.
+	Label string
 	// NextSignature, if set, names a file to which [Delta] writes the new version's signature.
 	NextSignature string
 	// Force allows an output to replace what has its name.
@@ -98,6 +100,8 @@ func (o *Options) check(f format.Format, isFolder bool) error {
 		return &RdiffError{Feature: Compression}
 	case o.Archive:
 		return &RdiffError{Feature: Archives}
+	case o.Label != "":
+		return &RdiffError{Feature: Labels}
 	case o.Layers.Split > 0:
 		return &RdiffError{Feature: Parts}
 	case o.Layers.Parity > 0:

@@ -206,6 +206,7 @@ func (m *deltaMaker) writeDelta(ctx context.Context, content io.Reader) (*deltaf
 		Compress:      m.opts.Compress,
 		Threads:       m.opts.Threads,
 		Name:          m.version.input.BaseName(),
+		Label:         m.opts.Label,
 		Folder:        m.version.listing,
 		Archive:       m.archive,
 		Preview:       m.version.content,

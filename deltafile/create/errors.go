@@ -43,6 +43,7 @@ const (
 	Folders     Feature = "folders"
 	Compression Feature = "compression"
 	Archives    Feature = "archives"
+	Labels      Feature = "labels"
 	Parts       Feature = "parts"
 	Parity      Feature = "parity"
 )

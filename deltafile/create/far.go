@@ -51,6 +51,7 @@ func (m *deltaMaker) carriesMode() bool {
 func (m *deltaMaker) nextSigningOptions() *sigfile.Options {
 	signed := m.signature.Old.Folder
 	opts := m.version.signingOptions()
+	opts.Label = m.opts.Label
 	opts.FarVersion = min(m.signature.FarVersion, format.LatestVersion)
 	opts.Opaque = opts.Opaque || m.signature.Opaque
 	opts.ModesInvented = m.version.modesInvented && m.signature.Old.ModesInvented

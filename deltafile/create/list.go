@@ -17,7 +17,7 @@ import (
 
 // A listingContext is what a listing depends on, beside the folder and the options.
 type listingContext struct {
-	output   string   // the name of the main output
+	output   string   // the name of the main output, if there is one
 	patterns []string // the signature's and the options'
 	excluder *tree.Excluder
 	usage    *patternUsage
@@ -104,7 +104,9 @@ func newChooser(dir *disk.Dir, within listingContext, opts *Options) (_ *chooser
 	if err != nil {
 		return nil, err
 	}
-	c.claims = append(c.claims, opts.Job.ClaimsIn(dir, c.output, opts.Layers.Split > 0))
+	if c.output != "" {
+		c.claims = append(c.claims, opts.Job.ClaimsIn(dir, c.output, opts.Layers.Split > 0))
+	}
 	if opts.NextSignature != "" {
 		c.claims = append(c.claims, opts.Job.ClaimsIn(dir, opts.NextSignature, false))
 	}

@@ -13,21 +13,10 @@ func Signature(ctx context.Context, old, sig string, opts *Options) (*SignatureR
 	opts = withJob(opts)
 	defer opts.Job.Close()
 
-	v, err := openVersion(old, opts)
+	v, err := openListed(ctx, old, sig, opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := opts.check(opts.Format, v.isFolder()); err != nil {
-		return nil, err
-	}
-	c, err := newListingContext(sig, opts, nil)
-	if err != nil {
-		return nil, err
-	}
-	if err := v.list(ctx, c); err != nil {
-		return nil, err
-	}
-	c.usage.warnOfUnused(opts.Job, v.input.Name(), v.listing)
 	out, err := opts.createOutput(sig)
 	if err != nil {
 		return nil, err

@@ -39,6 +39,26 @@ func openVersion(name string, opts *Options) (*version, error) {
 	return v, update.CheckNotHalfWritten(input)
 }
 
+// openListed opens and lists a version that is read on its own. Output names what is made of it, if anything.
+func openListed(ctx context.Context, name, output string, opts *Options) (*version, error) {
+	v, err := openVersion(name, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := opts.check(opts.Format, v.isFolder()); err != nil {
+		return nil, err
+	}
+	c, err := newListingContext(output, opts, nil)
+	if err != nil {
+		return nil, err
+	}
+	if err := v.list(ctx, c); err != nil {
+		return nil, err
+	}
+	c.usage.warnOfUnused(opts.Job, v.input.Name(), v.listing)
+	return v, nil
+}
+
 func (v *version) isFolder() bool { return v.input.Info().IsDir() }
 
 func (v *version) hasMode() bool { return v.isFolder() || tree.IsFile(v.input.Info()) }
@@ -74,6 +94,7 @@ func (v *version) signingOptions() *sigfile.Options {
 	opts.Format = v.opts.Format
 	opts.Threads = v.opts.Threads
 	opts.Name = v.input.BaseName()
+	opts.Label = "" // only a sender has one
 	opts.Folder = v.listing
 	opts.Mode = v.mode
 	opts.ModesInvented = v.modesInvented

@@ -60,6 +60,9 @@ type (
 	// expected entry, and Found is nil if it is missing. If the two are alike, the content differs.
 	// It also has an [Outlook].
 	DifferenceError = problem.DifferenceError
+	// An AppliedError is about a folder that has had the update to a Version, and has changed since: at least in
+	// the files Differing. Unless it IsProved by a digest, only the names and sizes of the files suggest that.
+	AppliedError = problem.AppliedError
 	// An EditedError is the [ErrUnfinished] of a folder that was changed after its update was interrupted.
 	// It is about the file that was changed, if that can be told. Its Difference may be nil. IsNew says that the
 	// update has placed the file, and CanKeep that KeepLocal would finish the update.

@@ -51,6 +51,12 @@ func Process[State any](
 	return r.offset, digester.Digest(), err
 }
 
+// Digest returns an input's size and digest.
+func Digest(ctx context.Context, threads int, in Input) (int64, sums.Digest, error) {
+	in.Hash = true
+	return Process(ctx, threads, in, func(*Segment, *struct{}) {}, func(*Segment, *struct{}) error { return nil })
+}
+
 func (s *Segment) hash() sums.Subtree {
 	if s.IsBlank {
 		return sums.HashZeros(s.Data[:s.Size], s.Offset)

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"hash"
-	"slices"
-	"strings"
 
 	"lukechampine.com/blake3"
 
@@ -20,8 +18,19 @@ func NewVersions(from, to sums.Digest) Versions {
 	return Versions(fmt.Sprintf("from %s\nto %s\n", from, to))
 }
 
+// Digests returns those of the two versions, or zeros if they cannot be read. More text may follow them.
+func (v Versions) Digests() (from, to sums.Digest) {
+	var fromBytes, toBytes []byte
+	if _, err := fmt.Sscanf(string(v), "from %x\nto %x\n", &fromBytes, &toBytes); err == nil {
+		copy(from[:], fromBytes)
+		copy(to[:], toBytes)
+	}
+	return from, to
+}
+
 func (v Versions) has(digest sums.Digest) bool {
-	return slices.Contains(strings.Fields(string(v)), digest.String())
+	from, to := v.Digests()
+	return digest == from || digest == to
 }
 
 // ResultDigest returns the digest that the target would have after [Journal.Replay]. It does not read

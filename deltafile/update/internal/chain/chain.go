@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 
+	"rd/deltafile"
 	"rd/deltafile/disk"
 	"rd/deltafile/update/internal/inputs"
 	"rd/format"
@@ -15,6 +16,8 @@ import (
 // A Route is the links to apply, in order, and all the others.
 type Route struct {
 	Ahead, Behind []Link
+	// Resumes says that the first finishes an update, so that the others could not be foreseen.
+	Resumes bool
 }
 
 // An oldVersion is the file or folder that the links are for.
@@ -25,6 +28,8 @@ type oldVersion interface {
 	fit(ctx context.Context, v *versions, version int) (fit, error)
 	// foresee returns what would stand in the way of some links, after the first.
 	foresee(ctx context.Context, links []*Link) error
+	// localChanges lists how it differs from a version that it fits.
+	localChanges(ctx context.Context, v *versions, version int) ([]deltafile.Change, error)
 }
 
 // A fit is how well an old version passes for some version.
@@ -32,6 +37,8 @@ type fit struct {
 	version int
 	// differences counts the entries that are not as the version has them.
 	differences int
+	// oddities also counts the entries that the version lacks, or has with another mode.
+	oddities int
 	// lacksEarlier says that a link which leads up to the version is not shown to have been applied.
 	lacksEarlier bool
 	// later counts the versions that follow from it.
@@ -41,11 +48,14 @@ type fit struct {
 // noFit is more differences than any folder can have.
 const noFit = 2 * format.MaxEntries
 
+func (f fit) isPoor() bool { return f.lacksEarlier || f.differences == noFit }
+
 func compareFits(a, b fit) int {
 	rank := map[bool]int{true: 1}
 	return cmp.Or(
-		cmp.Compare(rank[a.lacksEarlier || a.differences == noFit], rank[b.lacksEarlier || b.differences == noFit]),
+		cmp.Compare(rank[a.isPoor()], rank[b.isPoor()]),
 		cmp.Compare(a.differences, b.differences),
+		cmp.Compare(a.oddities, b.oddities),
 		cmp.Compare(a.later, b.later),
 	)
 }
@@ -60,6 +70,9 @@ func Find(ctx context.Context, in *inputs.Inputs, oldName string, deltas []strin
 		return nil, ErrNoOrder
 	}
 	defer in.Job.Close()
+	if err := in.OpenOld(oldName); err != nil {
+		return nil, err
+	}
 	old, err := openOld(ctx, in, oldName, links)
 	if err != nil {
 		return nil, err
@@ -71,23 +84,23 @@ func Find(ctx context.Context, in *inputs.Inputs, oldName string, deltas []strin
 	}
 	if resumed != nil {
 		ahead, err := v.ahead(v.madeBy(resumed), resumed)
-		return newRoute(ahead, links), err
+		if err != nil {
+			return nil, err
+		}
+		return &Route{Ahead: values(ahead), Behind: values(others(links, ahead)), Resumes: true}, nil
 	}
 	start, err := findStart(ctx, old, v)
 	if err != nil {
 		return nil, err
 	}
-	ahead, err := v.ahead(start, nil)
+	ahead, err := v.ahead(start.version, nil)
 	if err != nil {
 		return nil, err
 	}
-	return newRoute(ahead, links), old.foresee(ctx, ahead)
+	return &Route{Ahead: values(ahead), Behind: values(others(links, ahead))}, old.foresee(ctx, ahead)
 }
 
 func openOld(ctx context.Context, in *inputs.Inputs, name string, links []*Link) (oldVersion, error) {
-	if err := in.OpenOld(name); err != nil {
-		return nil, err
-	}
 	isFolder := in.Old.Info().IsDir()
 	for _, link := range links {
 		if wantFolder := link.Old.Folder != nil; wantFolder != isFolder {
@@ -101,12 +114,12 @@ func openOld(ctx context.Context, in *inputs.Inputs, name string, links []*Link)
 }
 
 // findStart returns the version that suits best even if none does, so that the plan of its link tells why.
-func findStart(ctx context.Context, old oldVersion, v *versions) (int, error) {
+func findStart(ctx context.Context, old oldVersion, v *versions) (fit, error) {
 	var fits []fit
 	for version := range v.Versions {
 		f, err := old.fit(ctx, v, version)
 		if err != nil {
-			return 0, err
+			return fit{}, err
 		}
 		f.version = version
 		f.later = len(slices.DeleteFunc(v.Later(version), func(isLater bool) bool { return !isLater }))
@@ -115,15 +128,15 @@ func findStart(ctx context.Context, old oldVersion, v *versions) (int, error) {
 		}
 		fits = append(fits, f)
 	}
-	return slices.MinFunc(fits, compareFits).version, nil
+	return slices.MinFunc(fits, compareFits), nil
 }
 
 // ahead returns the links from a version to the latest, after one that is to come first unless it is nil.
 func (v *versions) ahead(start int, first *Link) ([]*Link, error) {
 	ends := v.Ends()
-	way, ok := v.way(start, ends[0])
+	way, _ := v.way(start, ends[0])
 	lasts := v.loopsAt(ends[0])
-	if len(ends) > 1 || !ok || len(lasts) > 1 {
+	if len(ends) > 1 || len(lasts) > 1 {
 		return nil, v.undecided(start, ends)
 	}
 	if first != nil {
@@ -138,10 +151,6 @@ func (v *versions) ahead(start int, first *Link) ([]*Link, error) {
 	return way, nil
 }
 
-func newRoute(ahead, all []*Link) *Route {
-	if len(ahead) == 0 {
-		return nil
-	}
-	behind := slices.DeleteFunc(slices.Clone(all), func(link *Link) bool { return slices.Contains(ahead, link) })
-	return &Route{Ahead: values(ahead), Behind: values(behind)}
+func others(all, some []*Link) []*Link {
+	return slices.DeleteFunc(slices.Clone(all), func(link *Link) bool { return slices.Contains(some, link) })
 }

@@ -10,11 +10,18 @@ import (
 
 // Package update exports these, and says what each means.
 var (
-	ErrNoOldDigest = format.Errorf(format.ErrWrongKind, "its place in a chain is unknown")
-	ErrNoOrder     = format.Errorf(format.ErrWrongOld, "the order of the deltas cannot be told")
-	ErrCircle      = fmt.Errorf("%w: they go in a circle", ErrNoOrder)
-	ErrRightsAlone = fmt.Errorf("%w: several change only metadata", ErrNoOrder)
+	ErrNoOldDigest    = format.Errorf(format.ErrWrongKind, "its place in a chain is unknown")
+	ErrNoDelta        = format.Errorf(format.ErrWrongKind, "none of the files is a delta")
+	ErrUnknownVersion = format.Errorf(format.ErrWrongOld, "none of the deltas' versions")
+	ErrNoOrder        = format.Errorf(format.ErrWrongOld, "the order of the deltas cannot be told")
+	ErrCircle         = fmt.Errorf("%w: they go in a circle", ErrNoOrder)
+	ErrRightsAlone    = fmt.Errorf("%w: several change only metadata", ErrNoOrder)
 )
+
+// A StrangerWarning is about a file among the deltas that is of another Kind, or of none that rd knows.
+type StrangerWarning struct{ Kind format.Kind }
+
+func (w *StrangerWarning) Error() string { return "not a delta, and passed over" }
 
 // A GapError is about deltas that do not join up: none leads from what one makes to what another needs.
 type GapError struct{ Before, After Link }
@@ -58,7 +65,7 @@ func (v *versions) undecided(start int, ends []int) *RouteError {
 func (v *versions) reasonFor(start int, ends []int) error {
 	hasOneContent := !slices.ContainsFunc(ends, func(end int) bool { return v.sides[end].digest != v.sides[ends[0]].digest })
 	isCircle := !slices.ContainsFunc(ends, func(end int) bool { return !v.Later(ends[0])[end] })
-	if gap := v.findGap(start); gap != nil && (!isCircle || len(ends) == 1) {
+	if gap := v.findGap(start); gap != nil && !isCircle {
 		return gap
 	}
 	switch {
@@ -75,7 +82,7 @@ func (v *versions) findGap(start int) error {
 	var gap GapError
 	for version := range v.Versions {
 		_, isReached := v.way(start, version)
-		goesOn := func(e route.Edge) bool { return e.From == version && e.To != version && e.Delta != route.NoDelta }
+		goesOn := func(e route.Edge) bool { return e.From == version && e.To != version }
 		switch {
 		case isReached && !slices.ContainsFunc(v.Edges, goesOn) && v.linkTo(version) != nil:
 			gap.Before = *v.linkTo(version)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 
+	"rd/deltafile"
 	"rd/deltafile/disk"
 	"rd/deltafile/update/internal/file"
 	"rd/deltafile/update/internal/inputs"
@@ -33,9 +34,7 @@ func (f *oldFile) is(ctx context.Context, size int64, digest sums.Digest) (bool,
 		return false, nil
 	}
 	if _, isKnown := f.digests[size]; !isKnown {
-		work := func(*segment.Segment, *struct{}) {}
-		finish := func(*segment.Segment, *struct{}) error { return nil }
-		_, found, err := segment.Process(ctx, f.in.Threads, segment.Input{At: f.content, Size: size, Hash: true}, work, finish)
+		_, found, err := segment.Digest(ctx, f.in.Threads, segment.Input{At: f.content, Size: size})
 		if err != nil {
 			return false, err
 		}
@@ -93,6 +92,9 @@ func (f *oldFile) fit(ctx context.Context, v *versions, version int) (fit, error
 	}
 	var result fit
 	mode := f.in.Old.Info().Mode()
+	if mode.Perm() != v.sides[version].mode && !f.in.KeepModes {
+		result.oddities = 1
+	}
 	for _, link := range v.before(version) {
 		if link.changesContent() || f.in.KeepModes || !mode.IsRegular() || f.in.Old.Medium().InventsModes {
 			continue
@@ -106,3 +108,8 @@ func (f *oldFile) fit(ctx context.Context, v *versions, version int) (fit, error
 
 // foresee finds nothing: what the first link makes is just what the next needs.
 func (f *oldFile) foresee(context.Context, []*Link) error { return nil }
+
+// localChanges finds none: a file fits only the version that it is.
+func (f *oldFile) localChanges(context.Context, *versions, int) ([]deltafile.Change, error) {
+	return nil, nil
+}

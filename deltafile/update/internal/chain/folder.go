@@ -3,6 +3,7 @@ package chain
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"rd/deltafile"
@@ -15,6 +16,7 @@ import (
 	"rd/deltafile/update/internal/problem"
 	"rd/deltafile/update/internal/snapshot"
 	"rd/deltafile/update/internal/workdir"
+	"rd/format"
 	"rd/format/tree"
 )
 
@@ -69,29 +71,47 @@ func (f *oldFolder) interrupted(_ context.Context, links []*Link) (*Link, error)
 
 // A reading is how the folder compares with one version.
 type reading struct {
+	folder  content.Folder
 	listing *tree.Listing
 	// differing has the entries of the version that the folder lacks, or has otherwise.
 	differing map[string]bool
 }
 
-// read compares the folder with the old version of a link or, failing one, with the new version of another.
-func (f *oldFolder) read(ctx context.Context, from, to *Link) (_ *reading, err error) {
+// unplaced stands for a file that only a digest of several shows to differ.
+const unplaced = "."
+
+// read compares the folder with the old version of a link or, failing one, with the new version of
+// another. It returns nil if the folder has not had that other.
+func (f *oldFolder) read(ctx context.Context, from, to *Link) (*reading, error) {
 	view := f.viewOf(cmp.Or(from, to))
-	r := &reading{listing: view.Change.Signed, differing: map[string]bool{}}
-	if from == nil {
-		r.listing = view.Change.Listed
-		if hasAll, err := content.HasChanges(ctx, view, to.delta); !hasAll {
-			return nil, err
-		}
-	}
 	edits, err := content.FindEdits(ctx, view, f.in.Threads)
-	for listed, present := range f.snapshot.Against(r.listing) {
-		isEdited := edits.Paths[listed.Path] && (from != nil || !to.changed[listed.Path])
-		if (isEdited || !present.Like(listed)) && !view.Change.Ignores(listed) {
-			r.differing[listed.Path] = true
-		}
+	if err != nil {
+		return nil, err
 	}
-	return r, err
+	if from != nil {
+		return &reading{folder: view, listing: view.Change.Signed, differing: view.DifferingFromOld(edits)}, nil
+	}
+	r := &reading{folder: view, listing: view.Change.Listed, differing: view.DifferingFromNew(to.changed, edits)}
+	hasAll, err := content.HasChanges(ctx, view, to.delta)
+	if err != nil || !hasAll && !view.SeemsUpdated(to.changed, edits) {
+		return nil, err
+	}
+	if hasAll { // which outweighs a fingerprint that agrees by chance
+		maps.DeleteFunc(r.differing, func(entry string, _ bool) bool { return to.changed[entry] })
+	} else if len(r.differing) == 0 {
+		r.differing[unplaced] = true
+	}
+	return r, nil
+}
+
+func (f *oldFolder) localChanges(ctx context.Context, v *versions, version int) ([]deltafile.Change, error) {
+	from, to := v.linkFrom(version), v.linkTo(version)
+	r, err := f.read(ctx, from, to)
+	if r == nil {
+		return nil, cmp.Or(err, format.Blame(f.dir.Name, format.ErrChanged))
+	}
+	err = r.verify(ctx, from, to)
+	return r.listChanges(v.sides[version].hasModes), err
 }
 
 func (f *oldFolder) fit(ctx context.Context, v *versions, version int) (fit, error) {
@@ -100,7 +120,7 @@ func (f *oldFolder) fit(ctx context.Context, v *versions, version int) (fit, err
 	if r == nil || err != nil {
 		return fit{differences: noFit}, err
 	}
-	result := fit{differences: len(r.differing)}
+	result := fit{differences: len(r.differing), oddities: len(r.listChanges(v.sides[version].hasModes && !f.in.KeepModes))}
 	for _, link := range v.before(version) {
 		e := evidence{folder: f.viewOf(link), link: link, now: r, side: v.sides[version], isLast: v.madeBy(link) == version}
 		e.isMadeUpFor = !f.in.KeepModes && v.goesOnByArchive(version)

@@ -2,6 +2,9 @@ package chain
 
 import (
 	"context"
+	"errors"
+	"io/fs"
+	"os"
 	"reflect"
 	"slices"
 
@@ -12,6 +15,7 @@ import (
 	"rd/deltafile/update/internal/plan"
 	"rd/deltafile/update/internal/problem"
 	"rd/format"
+	"rd/format/parts"
 )
 
 // A Link is one delta of a chain.
@@ -28,29 +32,58 @@ type Link struct {
 
 func (l *Link) changesContent() bool { return l.Old.Digest != l.New.Digest }
 
-// readLinks keeps one of each delta that is named more than once, as by each of its parts.
+// readLinks passes over the files that are no deltas. It keeps one of each delta that is named more than once.
 func readLinks(ctx context.Context, opts inputs.Options, names []string) (links []*Link, _ error) {
-	var errs []error
-	for _, name := range names {
-		link, err := readLink(ctx, inputs.New(opts), name)
-		if err != nil {
-			errs = append(errs, err)
-			continue
-		}
-		if !slices.ContainsFunc(links, func(other *Link) bool { return reflect.DeepEqual(other.Info, link.Info) }) {
+	failures := make([]error, len(names))
+	readSets := map[parts.Set]bool{}
+	for i, name := range names {
+		var link *Link
+		link, failures[i] = readLink(ctx, inputs.New(opts), name, readSets)
+		if link != nil && !slices.ContainsFunc(links, func(other *Link) bool { return reflect.DeepEqual(other.Info, link.Info) }) {
 			links = append(links, link)
 		}
 	}
-	return links, problem.Join(errs...)
+	for i, name := range names {
+		if failures[i] != nil && isStranger(name, failures[i]) {
+			failures[i] = passOver(opts.Job, name, failures[i], links)
+		}
+	}
+	if err := problem.Join(failures...); err != nil || len(links) > 0 || len(names) == 0 {
+		return links, err
+	}
+	return nil, ErrNoDelta
 }
 
-func readLink(ctx context.Context, in *inputs.Inputs, name string) (*Link, error) {
-	if name == disk.Standard {
+// passOver takes note of a file that did not open as a delta, or returns an error if it may be one all the same.
+func passOver(job *disk.Job, name string, failure error, sound []*Link) error {
+	var warning StrangerWarning
+	kind, isOtherKind := errors.AsType[*format.KindError](failure)
+	switch isRuined := mayBeRuined(name, failure, sound); {
+	case isRuined && isOtherKind:
+		return format.Blame(name, errRuined)
+	case isRuined:
+		return failure
+	case isOtherKind:
+		warning.Kind = kind.Found
+	}
+	job.Notify(name, &warning)
+	return nil
+}
+
+// readLink returns nil for a part of a set that has been read.
+func readLink(ctx context.Context, in *inputs.Inputs, name string, readSets map[parts.Set]bool) (*Link, error) {
+	if info, err := os.Stat(name); name == disk.Standard || err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
 		return nil, problem.ErrUnnamedLink
 	}
 	defer in.Job.Close()
 	if err := in.OpenDelta(name); err != nil {
 		return nil, err
+	}
+	if set := in.Carried.Parts; set != nil {
+		if readSets[*set] {
+			return nil, nil
+		}
+		readSets[*set] = true
 	}
 	if err := in.Inspect(ctx); err != nil {
 		return nil, in.Carried.Blame(err)

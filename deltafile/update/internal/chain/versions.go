@@ -109,19 +109,47 @@ func (v *versions) startsOf(i int) (starts []int) {
 	return slices.DeleteFunc(slices.Clone(starts), isPassed)
 }
 
-// joinSigned puts each version that no link makes after those with its content. Either the receiver
-// that made its signature has modes of its own, or a delta that changes only modes is missing.
+// joinSigned lets a link whose signature has a receiver's own modes start at the version which that receiver ran.
 func (v *versions) joinSigned() {
 	var joins []route.Edge
-	for signed := v.made; signed < v.Versions; signed++ {
-		isLater := v.Later(signed)
-		for made := range v.made {
-			if v.sides[made].digest == v.sides[signed].digest && !isLater[made] {
-				joins = append(joins, route.Edge{From: made, To: signed, Delta: route.NoDelta})
+	for _, e := range v.Edges {
+		isLater := v.Later(e.From)
+		for made := 0; made < v.made && e.From >= v.made; made++ {
+			if !isLater[made] && v.links[e.Delta].mendsModesOf(v.sides[made]) {
+				joins = append(joins, route.Edge{From: made, To: e.To, Delta: e.Delta, Cost: e.Cost})
 			}
 		}
 	}
 	v.Edges = append(v.Edges, joins...)
+}
+
+// mendsModesOf reports whether a link's old side is another but for modes and added nodes, and keeps none of those. If
+// it kept any, that would be the sender's, and a delta that changes only metadata would be missing.
+func (l *Link) mendsModesOf(other side) bool {
+	signed := l.oldSide()
+	keepsOwn := func(before, after, others fs.FileMode) bool {
+		return before != 0 && before != others && before == after
+	}
+	if signed.digest != other.digest || keepsOwn(l.OldMode, l.Mode, other.mode) {
+		return false
+	}
+	if signed.listing == nil || other.listing == nil {
+		return signed.listing == other.listing
+	}
+	signedAll, othersAll := signed.listing, other.listing
+	if signed.hasNodes && other.hasNodes {
+		signedAll, othersAll = signedAll.WithNodes(signedAll.Nodes), othersAll.WithNodes(othersAll.Nodes)
+	}
+	for before, others := range tree.Pairs(signedAll, othersAll) {
+		if before == nil { // the link would not know to remove that node
+			return false
+		}
+		after := l.change.Wanted.Find(before.Path)
+		if after != nil && (others == nil || keepsOwn(before.Mode, after.Mode, others.Mode)) {
+			return false
+		}
+	}
+	return true
 }
 
 func (v *versions) madeBy(link *Link) int { return v.makes[slices.Index(v.links, link)] }
@@ -129,7 +157,7 @@ func (v *versions) madeBy(link *Link) int { return v.makes[slices.Index(v.links,
 // linkFrom returns a link that needs a version, or nil.
 func (v *versions) linkFrom(version int) *Link {
 	for _, e := range v.Edges {
-		if e.From == version && e.Delta != route.NoDelta {
+		if e.From == version {
 			return v.links[e.Delta]
 		}
 	}
@@ -143,7 +171,7 @@ func (v *versions) goesOnByArchive(version int) bool {
 		return v.linkTo(version).Archive != nil
 	}
 	return !slices.ContainsFunc(v.Edges, func(e route.Edge) bool {
-		return e.From == version && e.Delta != route.NoDelta && v.links[e.Delta].Archive == nil
+		return e.From == version && v.links[e.Delta].Archive == nil
 	})
 }
 

@@ -76,11 +76,9 @@ func (e Edits) Explain(p *plan.Plan, dir tree.Dir) error {
 // Differences names every signed entry that a folder with these edits does not have.
 func (e Edits) Differences(f Folder) error {
 	var errs []error
-	for signed, present := range f.Snapshot.Against(f.Change.Signed) {
-		if (!present.Like(signed) || e.Paths[signed.Path]) && !f.Change.Ignores(signed) {
-			difference := &problem.DifferenceError{Want: *signed, Found: present.Listed()}
-			errs = append(errs, cmp.Or(e.Unreadable[signed.Path], format.Blame(f.Dir.Path(signed.Path), difference)))
-		}
+	for _, entry := range snapshot.SortedPaths(f.DifferingFromOld(e)) {
+		difference := &problem.DifferenceError{Want: *f.Change.Signed.Find(entry), Found: f.Snapshot.Find(entry).Listed()}
+		errs = append(errs, cmp.Or(e.Unreadable[entry], format.Blame(f.Dir.Path(entry), difference)))
 	}
 	return problem.Join(errs...)
 }

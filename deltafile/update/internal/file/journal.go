@@ -12,6 +12,7 @@ import (
 	"rd/deltafile/update/internal/inputs"
 	"rd/deltafile/update/internal/problem"
 	"rd/format"
+	"rd/format/sums"
 	"rd/format/tree"
 )
 
@@ -26,6 +27,16 @@ func CheckNotHalfWritten(file *disk.Input) error {
 		return err
 	}
 	return format.Blame(file.Name(), problem.ErrHalfWritten)
+}
+
+// UnfinishedVersions reports whether a journal shows the old version to be half written, and returns that journal's digests.
+func UnfinishedVersions(ctx context.Context, in *inputs.Inputs) (from, to sums.Digest, isUnfinished bool) {
+	if in.Old.BaseName() == "" {
+		return from, to, false
+	}
+	found, isUnfinished := findJournals(in, volume.IdentityOf(in.Old.Name())).suspect(ctx)
+	from, to = found.Versions.Digests()
+	return from, to, isUnfinished
 }
 
 // removeSettledJournal removes the journal beside an old file that passed [CheckNotHalfWritten]. Once

@@ -1,15 +1,15 @@
 package folder
 
 import (
-	"bytes"
 	"slices"
 
 	"lukechampine.com/blake3"
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
+	"rd/deltafile/internal/journal"
 	"rd/deltafile/update/internal/commit"
-	"rd/deltafile/update/internal/legacy"
+	"rd/deltafile/update/internal/inputs"
 	"rd/deltafile/update/internal/problem"
 	"rd/deltafile/update/internal/workdir"
 	"rd/format"
@@ -42,27 +42,52 @@ func updateOf(delta deltafile.Info, keepModes bool) commit.Update {
 	return commit.Update{Old: delta.Old.Digest, New: delta.New.Digest, Metadata: sums.Digest(hash.Sum(nil))}
 }
 
+// readUpdate returns the unfinished update of a folder. An older release's has no digest of metadata.
+func readUpdate(work *workdir.Work) (update commit.Update, _ error) {
+	record, name, err := work.ReadLog()
+	if err != nil {
+		return update, err
+	}
+	if !commit.IsLog(record) {
+		update.Old, update.New = journal.Versions(record).Digests()
+		return update, nil
+	}
+	log, err := commit.ParseLog(record)
+	if err != nil {
+		return update, format.Blame(name, err)
+	}
+	return log.Update, nil
+}
+
 // FindUnfinished returns the number of the delta, among some, with which a folder's unfinished update began.
 func FindUnfinished(dir *disk.Dir, work *workdir.Work, deltas []deltafile.Info, keepModes bool) (int, error) {
-	record, name, err := work.ReadLog()
+	update, err := readUpdate(work)
 	if err != nil {
 		return 0, err
 	}
-	isOwn := func(delta deltafile.Info) bool { return bytes.HasPrefix(record, []byte(legacy.Versions(delta))) }
-	if commit.IsLog(record) {
-		log, err := commit.ParseLog(record)
-		if err != nil {
-			return 0, format.Blame(name, err)
-		}
-		if i := slices.IndexFunc(deltas, func(delta deltafile.Info) bool { return updateOf(delta, keepModes) == log.Update }); i >= 0 {
+	isSame := func(delta deltafile.Info) bool { return updateOf(delta, keepModes) == update }
+	hasContent := func(delta deltafile.Info) bool {
+		return delta.Old.Digest == update.Old && delta.New.Digest == update.New
+	}
+	for _, isOwn := range []func(deltafile.Info) bool{isSame, hasContent} {
+		if i := slices.IndexFunc(deltas, isOwn); i >= 0 {
 			return i, nil
 		}
-		isOwn = func(delta deltafile.Info) bool {
-			return delta.Old.Digest == log.Update.Old && delta.New.Digest == log.Update.New
-		}
-	}
-	if i := slices.IndexFunc(deltas, isOwn); i >= 0 {
-		return i, nil
 	}
 	return 0, format.Blame(dir.Name, problem.ErrOtherUpdate)
+}
+
+// UnfinishedVersions reports whether the old folder has an unfinished update, and returns its digests.
+// A work folder that cannot be read counts as one, and comes with the error.
+func UnfinishedVersions(in *inputs.Inputs) (from, to sums.Digest, isUnfinished bool, _ error) {
+	dir, err := in.Job.OpenDir(in.Old)
+	if err != nil {
+		return from, to, false, err
+	}
+	work, err := workdir.Open(dir)
+	if err != nil || work.Phase() == workdir.Idle {
+		return from, to, work.Phase() != workdir.Idle, err
+	}
+	update, err := readUpdate(work)
+	return update.Old, update.New, true, err
 }

@@ -11,6 +11,7 @@ import (
 	"rd/deltafile/update/internal/inputs"
 	"rd/deltafile/update/internal/plan"
 	"rd/deltafile/update/internal/problem"
+	"rd/deltafile/update/internal/snapshot"
 	"rd/deltafile/update/internal/stage"
 	"rd/deltafile/update/internal/workdir"
 	"rd/format"
@@ -107,6 +108,9 @@ func (t *inPlace) explain(ctx context.Context, obstacles error) error {
 	if !errors.Is(obstacles, format.ErrWrongOld) || standing != differs && standing != updated {
 		return obstacles
 	}
+	if applied := t.findApplied(); applied != nil {
+		return format.Blame(t.Name(), applied)
+	}
 	var outlook problem.Outlook
 	if !t.in.KeepLocal {
 		outlook = t.outlook(ctx)
@@ -120,6 +124,20 @@ func (t *inPlace) explain(ctx context.Context, obstacles error) error {
 		}
 	}
 	return obstacles
+}
+
+// findApplied returns nil unless the folder has had this update before.
+func (t *inPlace) findApplied() *problem.AppliedError {
+	changed, edits := t.in.Delta.ChangedFiles(), t.pass.finding.edits
+	isProved := t.pass.finding.standing == updated && t.in.Delta.Old.Digest != t.in.Delta.New.Digest
+	if isProved && t.in.KeepLocal || !isProved && !t.SeemsUpdated(changed, edits) || len(edits.Unreadable) > 0 {
+		return nil // the conflicts themselves tell more
+	}
+	applied := &problem.AppliedError{Version: t.in.Delta.New, IsProved: isProved}
+	for _, entry := range snapshot.SortedPaths(t.DifferingFromNew(changed, edits)) {
+		applied.Differing = append(applied.Differing, t.Dir.Path(entry))
+	}
+	return applied
 }
 
 // outlook tries the update with local changes kept.

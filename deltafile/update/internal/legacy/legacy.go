@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"rd/deltafile"
+	"rd/deltafile/internal/journal"
 	"rd/deltafile/update/internal/content"
 	"rd/deltafile/update/internal/plan"
 	"rd/deltafile/update/internal/problem"
@@ -35,7 +36,7 @@ type Update struct {
 // Open looks at an unfinished update. The delta must have been read to its end.
 func Open(ctx context.Context, folder content.Folder, work *workdir.Work, record []byte, delta *deltafile.Delta, keepLocal bool) (*Update, error) {
 	u := &Update{folder: folder, work: work, marker: parseMarker(string(record)), staged: map[string]bool{}, unmoved: map[string]string{}}
-	if u.marker.versions != Versions(delta.Info) {
+	if u.marker.versions != journal.NewVersions(delta.Old.Digest, delta.New.Digest) {
 		return nil, format.Blame(folder.Dir.Name, problem.ErrOtherUpdate)
 	}
 	if u.marker.modes == nil {

@@ -5,12 +5,12 @@ import (
 	"io/fs"
 	"strings"
 
-	"rd/deltafile"
+	"rd/deltafile/internal/journal"
 )
 
 // A marker is the file that the first two releases kept in the work folder. Its name is the phase.
 type marker struct {
-	versions string
+	versions journal.Versions
 	// modes are set at the end. The first release has none, and leaves all of them for then.
 	modes map[string]fs.FileMode
 	// moves has the path that each file which is to be renamed had, by its new one.
@@ -18,14 +18,9 @@ type marker struct {
 	keepsLocal bool
 }
 
-// Versions returns the text by which a marker, or a journal, tells one update from another.
-func Versions(delta deltafile.Info) string {
-	return fmt.Sprintf("from %s\nto %s\n", delta.Old.Digest, delta.New.Digest)
-}
-
 func parseMarker(content string) marker {
 	versions, rest, hasModes := strings.Cut(content, "modes\n")
-	m := marker{versions: versions}
+	m := marker{versions: journal.Versions(versions)}
 	if !hasModes {
 		return m
 	}

@@ -8,6 +8,7 @@ import (
 
 	"rd/format"
 	"rd/format/tree"
+	"rd/sigfile"
 )
 
 // The conflicts that need no more detail than the name of their file.
@@ -49,6 +50,18 @@ type DifferenceError struct {
 
 func (e *DifferenceError) Error() string { return "not the expected " + e.Want.Kind.String() }
 func (e *DifferenceError) Unwrap() error { return format.ErrWrongOld }
+
+// An AppliedError is about a folder that has had the update to a version, and has changed since.
+type AppliedError struct {
+	Version sigfile.File
+	// IsProved says that all which the update changes has its digest.
+	IsProved bool
+	// Differing has the files that are seen not to be as the version has them.
+	Differing []string
+}
+
+func (e *AppliedError) Error() string { return "has had the update, and has changed since" }
+func (e *AppliedError) Unwrap() error { return format.ErrWrongOld }
 
 // An EditedError is about an entry that was changed after its update was interrupted.
 type EditedError struct {

@@ -6,13 +6,9 @@ import "slices"
 // An Edge leads from one version to another. Versions are numbered from 0.
 type Edge struct {
 	From, To int
-	// Delta is the number of the delta, or [NoDelta].
-	Delta int
-	Cost  int64
+	Delta    int // its number
+	Cost     int64
 }
-
-// NoDelta marks an edge that only says which of two versions came first. No route can take it.
-const NoDelta = -1
 
 // A Graph is some versions, and the edges between them.
 type Graph struct {
@@ -66,7 +62,7 @@ func (g *Graph) Cheapest(from, to int) (route []Edge, ok bool) {
 		for _, e := range g.Edges {
 			start, isReached := reached[e.From]
 			known, isKnown := reached[e.To]
-			if isReached && e.Delta != NoDelta && (!isKnown || start.cost+e.Cost < known.cost) {
+			if isReached && (!isKnown || start.cost+e.Cost < known.cost) {
 				reached[e.To] = best{cost: start.cost + e.Cost, last: e}
 				isBetter = true
 			}
