@@ -52,6 +52,9 @@ func (m mover) forward(s *step, at position) error {
 		if err := m.takeOut(s.old[0].Path, s.aside(), s.partlyAside()); err != nil {
 			return format.Cannot("replace or remove", m.dir.Path(s.old[0].Path), err)
 		}
+		if err := m.syncTakenOut(s, s.aside()); err != nil {
+			return err
+		}
 	}
 	if len(s.new) == 0 {
 		return nil
@@ -67,6 +70,9 @@ func (m mover) backward(s *step, at position) error {
 	if at.isPlaced {
 		if err := m.takeOut(s.new[0].Path, s.staged(), s.staged()); err != nil {
 			return format.Cannot("remove", m.dir.Path(s.new[0].Path), err)
+		}
+		if err := m.syncTakenOut(s, s.staged()); err != nil {
+			return err
 		}
 	}
 	if at.isAside {
@@ -109,6 +115,15 @@ func (m mover) takeOut(entry, to, partly string) error {
 		return err
 	}
 	return m.move(partly, to)
+}
+
+// syncTakenOut makes an entry's move to the work folder durable, if another is about to take its
+// path. A power cut might otherwise keep only the second rename, and so lose the first entry.
+func (m mover) syncTakenOut(s *step, to string) error {
+	if len(s.old) == 0 || len(s.new) == 0 {
+		return nil
+	}
+	return m.dir.SyncNames(path.Dir(to))
 }
 
 // putIn moves an entry out of the work folder.
