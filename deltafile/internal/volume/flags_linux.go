@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 
@@ -41,6 +42,13 @@ func CopyFlags(from, to string) error {
 		return err
 	}
 	return copyCompressor(from, to)
+}
+
+// HaveSameFlags reports whether two files agree in the flags that [CopyFlags] copies.
+func HaveSameFlags(a, b string) (bool, error) {
+	flagsOfA, _, errOfA := flagsAt(a)
+	flagsOfB, _, errOfB := flagsAt(b)
+	return flagsOfA&copiedFlags == flagsOfB&copiedFlags, errors.Join(errOfA, errOfB)
 }
 
 // SetNoCOW gives a still empty file the NOCOW flag, in place of any compression that it has inherited.

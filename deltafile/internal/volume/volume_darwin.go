@@ -17,10 +17,23 @@ func ZoneOf(folder string) (Zone, error) {
 	return Zone{device: uint64(info.Dev)}, nil
 }
 
+const copiedFlags = unix.UF_NODUMP | unix.UF_HIDDEN | unix.UF_OPAQUE
+
+// HaveSameFlags reports whether two files agree in the flags that [CopyFlags] copies.
+func HaveSameFlags(a, b string) (bool, error) {
+	var statOfA, statOfB unix.Stat_t
+	if err := unix.Lstat(a, &statOfA); err != nil {
+		return false, &fs.PathError{Op: "read the flags of", Path: a, Err: err}
+	}
+	if err := unix.Lstat(b, &statOfB); err != nil {
+		return false, &fs.PathError{Op: "read the flags of", Path: b, Err: err}
+	}
+	return statOfA.Flags&copiedFlags == statOfB.Flags&copiedFlags, nil
+}
+
 // CopyFlags gives the still empty file or folder to the chflags flags of from, and clears those that
 // from lacks. It never copies immutable or append-only, nor a flag that describes the content.
 func CopyFlags(from, to string) error {
-	const copied = unix.UF_NODUMP | unix.UF_HIDDEN | unix.UF_OPAQUE
 	var model, made unix.Stat_t
 	if err := unix.Lstat(from, &model); err != nil {
 		return &fs.PathError{Op: "read the flags of", Path: from, Err: err}
@@ -28,7 +41,7 @@ func CopyFlags(from, to string) error {
 	if err := unix.Lstat(to, &made); err != nil {
 		return &fs.PathError{Op: "read the flags of", Path: to, Err: err}
 	}
-	flags := made.Flags&^copied | model.Flags&copied
+	flags := made.Flags&^copiedFlags | model.Flags&copiedFlags
 	if kind := made.Mode & unix.S_IFMT; flags == made.Flags || kind != unix.S_IFREG && kind != unix.S_IFDIR {
 		return nil
 	}

@@ -21,6 +21,9 @@ func ZoneOf(folder string) (Zone, error) {
 	return zone, nil
 }
 
+// HaveSameFlags reports whether two files agree in the flags that [CopyFlags] copies, which are none.
+func HaveSameFlags(a, b string) (bool, error) { return true, nil }
+
 // CopyFlags does nothing: on Windows an entry inherits compression and encryption from its folder.
 func CopyFlags(from, to string) error { return nil }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path"
 
+	"rd/deltafile/internal/volume"
 	"rd/deltafile/update/internal/content"
 	"rd/deltafile/update/internal/plan"
 	"rd/deltafile/update/internal/snapshot"
@@ -110,10 +111,16 @@ func (m *moveFinder) canMove(file *snapshot.Entry, wanted *tree.Entry) (bool, er
 	if err := dir.CheckModeChange(file.Path); err != nil {
 		return false, unlessRefusal(err)
 	}
+	replacesFile := m.plan.Target.Find(wanted.Path).Is(tree.File)
+	if replacesFile {
+		if areSame, err := volume.HaveSameFlags(dir.Path(file.Path), dir.Path(wanted.Path)); !areSame || err != nil {
+			return false, format.Cannot("read", dir.Path(file.Path), err)
+		}
+	}
 	if m.plan.Change.Archive != nil {
 		return true, nil
 	}
-	if !m.plan.Target.Find(wanted.Path).Is(tree.File) {
+	if !replacesFile {
 		return dir.Heritage(m.target.Layout.Host(wanted.Path)).IsLike(dir.Heritage(path.Dir(file.Path))), nil
 	}
 	replaced, err := dir.Attributes(wanted.Path)
