@@ -263,5 +263,8 @@ func (o *Output) exchangeInSteps() error {
 	if err := fsys.Rename(o.temp, o.target); err != nil {
 		return errors.Join(err, fsys.Rename(aside, o.target))
 	}
+	if moved, err := pinned(os.Lstat(aside)); err == nil { // it is another folder if it was moved piece by piece
+		o.displaced = moved
+	}
 	return fsys.Rename(aside, o.temp)
 }
