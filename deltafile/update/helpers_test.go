@@ -21,6 +21,13 @@ func makeDelta(t *testing.T, old, wanted string) {
 	}
 }
 
+func makeExactDelta(t *testing.T, old, wanted string) {
+	t.Helper()
+	if _, err := create.Delta(t.Context(), old, wanted, "delta", &create.Options{Exact: true, Force: true}); err != nil {
+		t.Fatal(err)
+	}
+}
+
 // prepareSite makes the folders site and new, and the delta between them.
 func prepareSite(t *testing.T) {
 	disktest.WorkInTemp(t)

@@ -21,20 +21,12 @@ import (
 	"rd/testdata/disktest"
 )
 
-func failPlacing() disk.FS {
-	return disktest.Fail(func(step disktest.Step) error {
-		if step.Op == disktest.Rename && !strings.Contains(step.Target, update.WorkFolder) {
-			return syscall.EIO
-		}
-		return nil
-	})
-}
+var keepLocal = update.Options{InPlace: true, KeepLocal: true}
 
-// interrupt leaves site halfway, with everything removed and nothing placed.
-func interrupt(t *testing.T) {
-	err := apply(t, failPlacing(), "site", inPlace)
-	if _, ok := errors.AsType[*update.InterruptedError](err); !ok {
-		t.Fatalf("not interrupted: %v", err)
+func checkTree(t *testing.T, top string, want disktest.Tree) {
+	t.Helper()
+	if difference := disktest.Snapshot(top).Diff(want); difference != "" {
+		t.Errorf("in %s, %s", top, difference)
 	}
 }
 
@@ -45,48 +37,19 @@ func blamed(err error) string {
 	return ""
 }
 
-func TestResumingRefusesWhatChangedSince(t *testing.T) {
-	for name, c := range map[string]struct {
-		edited, blamed string
-		want           error
-	}{
-		"a staged file":           {path.Join("site", update.WorkFolder, "new/edited"), "site", update.ErrUnfinished},
-		"a file that is to stay":  {"site/same", "site/same", update.ErrUnfinished},
-		"a file to be replaced":   {"site/edited", "site/edited", format.ErrWrongOld},
-		"a new file in its place": {"site/README", "site/README", update.ErrInTheWay},
-	} {
-		t.Run(name, func(t *testing.T) {
-			prepareSite(t)
-			interrupt(t)
-			disktest.WriteFile(t, c.edited, disktest.Random(99, 3000))
-			later := disktest.Snapshot("site")[update.WorkFolder].ModTime.Add(1e9)
-			if err := os.Chtimes(c.edited, later, later); err != nil {
-				t.Fatal(err)
-			}
-			before := disktest.Snapshot("site")
-			if err := apply(t, nil, "site", inPlace); !errors.Is(err, c.want) || blamed(err) != c.blamed {
-				t.Errorf("got %v, want %v about %s", err, c.want, c.blamed)
-			}
-			if difference := disktest.Snapshot("site").Diff(before); difference != "" {
-				t.Error(difference)
-			}
-		})
-	}
-}
-
 func TestChangeDuringStagingIsNotLost(t *testing.T) {
 	for name, c := range map[string]struct {
 		edited string
 		want   error
 	}{
 		"to a file to be replaced": {"site/edited", format.ErrChanged},
-		"to a file to be removed":  {"site/gone/f", format.ErrChanged},
+		"to a file to be removed":  {"site/gone/f", format.ErrWrongOld},
 		"that is in the way":       {"site/README", update.ErrInTheWay},
 	} {
 		t.Run(name, func(t *testing.T) {
 			prepareSite(t)
 			mine := disktest.Random(99, 3000)
-			// The last file is staged after all of the old version has been read.
+			// The last file is staged after the delta has read all that it needs.
 			editLate := disktest.Fail(func(step disktest.Step) error {
 				if step.Op == disktest.Close && path.Base(step.Path) == "z" {
 					disktest.WriteFile(t, c.edited, mine)
@@ -165,7 +128,7 @@ func TestCheckWritesNothing(t *testing.T) {
 
 func TestPlanIsAppliedOnce(t *testing.T) {
 	prepareSite(t)
-	opts := update.Options{InPlace: true, Job: &disk.Job{FS: failPlacing()}}
+	opts := update.Options{InPlace: true, Job: &disk.Job{FS: failFrom(renameTo("site/edited"))}}
 	plan, err := update.NewPlan(t.Context(), "site", "delta", &opts)
 	if err != nil {
 		t.Fatal(err)
@@ -193,30 +156,6 @@ func TestFileReplacedSinceThePlanIsNotLost(t *testing.T) {
 	_, err = plan.Apply(t.Context())
 	if content := string(disktest.ReadFile(t, "site/edited")); !errors.Is(err, format.ErrChanged) || content != "mine" {
 		t.Errorf("error %v, and %d bytes", err, len(content))
-	}
-}
-
-func TestResumingNeedsTheSameDelta(t *testing.T) {
-	prepareSite(t)
-	interrupt(t)
-	disktest.Tree{}.Make(t, "empty")
-	makeDelta(t, "empty", "new")
-	if err := apply(t, nil, "site", inPlace); !errors.Is(err, update.ErrOtherUpdate) {
-		t.Error(err)
-	}
-}
-
-func TestResumingTheRemovalsSparesANewFile(t *testing.T) {
-	prepareSite(t)
-	apply(t, disktest.Fail(func(step disktest.Step) error {
-		if step.Op == disktest.Remove {
-			return syscall.EIO
-		}
-		return nil
-	}), "site", inPlace)
-	disktest.WriteFile(t, "site/to-file/mine", nil)
-	if err := apply(t, nil, "site", inPlace); !errors.Is(err, update.ErrInTheWay) || blamed(err) != "site/to-file/mine" {
-		t.Error(err)
 	}
 }
 
@@ -252,6 +191,45 @@ func TestDeltaMayNotListTheWorkFolder(t *testing.T) {
 	}
 }
 
+// Where there are no locks, another run may begin to commit after this one has made its plan.
+func TestWorkFolderOfARunThatCommitsIsLeftAlone(t *testing.T) {
+	for _, phase := range []string{"removing", "placing"} {
+		t.Run(phase, func(t *testing.T) {
+			prepareSite(t)
+			plan, err := update.NewPlan(t.Context(), "site", "delta", &inPlace)
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer plan.Close()
+			work := path.Join("site", update.WorkFolder)
+			for _, name := range []string{phase, "lock", "new/added", "old/0/0"} {
+				disktest.WriteFile(t, path.Join(work, name), nil)
+			}
+			before := disktest.Snapshot("site")
+			if _, err := plan.Apply(t.Context()); !errors.Is(err, disk.ErrBusy) {
+				t.Errorf("got %v, want %v", err, disk.ErrBusy)
+			}
+			checkTree(t, "site", before)
+		})
+	}
+}
+
+func TestFailedStepIsTakenBack(t *testing.T) {
+	prepareSite(t)
+	before := disktest.Snapshot("site")
+	isLate := renameTo("site/z")
+	err := apply(t, disktest.Fail(func(step disktest.Step) error {
+		if isLate(step) && strings.Contains(step.Path, "/new/") {
+			return syscall.EIO
+		}
+		return nil
+	}), "site", inPlace)
+	if _, isUnfinished := errors.AsType[*update.InterruptedError](err); isUnfinished || !errors.Is(err, syscall.EIO) {
+		t.Errorf("got %#v, want only the step's error", err)
+	}
+	checkTree(t, "site", before)
+}
+
 // FUSE passes on the sync of a folder, and not that of the medium.
 func TestEverySyncOfTheMediumIsFollowedByOneOfTheFolder(t *testing.T) {
 	prepareSite(t)
@@ -267,22 +245,9 @@ func TestEverySyncOfTheMediumIsFollowedByOneOfTheFolder(t *testing.T) {
 		previous = step.Op
 		return nil
 	}), "site", inPlace)
-	if err != nil || syncs != 4 {
+	// Before the log counts, after the second names, after each of the four ranks of steps, and before the log goes.
+	if err != nil || syncs != 7 {
 		t.Errorf("%d syncs, error %v", syncs, err)
-	}
-}
-
-func TestFileThatAlsoStaysIsCopied(t *testing.T) {
-	disktest.WorkInTemp(t)
-	file := disktest.Entry{Mode: 0o644, Content: disktest.Random(1, 3000)}
-	disktest.Tree{"b": file}.Make(t, "site")
-	disktest.Tree{"a": {Mode: 0o600, Content: file.Content}, "b": file, "c": file}.Make(t, "new")
-	makeDelta(t, "site", "new")
-	if err := apply(t, nil, "site", inPlace); err != nil {
-		t.Fatal(err)
-	}
-	if difference := disktest.Snapshot("site").Diff(disktest.Snapshot("new")); difference != "" {
-		t.Error(difference)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"rd/deltafile/create"
 	"rd/testdata/disktest"
 )
 
@@ -18,11 +17,13 @@ func filesOf(contents map[string][]byte) disktest.Tree {
 	return files
 }
 
-// A file that is copied from itself is taken to be unchanged. These only look that way.
+// A file that is copied from itself is taken to be unchanged, and one that is copied from
+// a removed file is taken to have moved. These only look that way.
 func TestNearCopiesAreNotTakenForUnchanged(t *testing.T) {
 	const segment = 1 << 20
 	first := disktest.Random(1, segment)
 	second := disktest.Random(2, segment)
+	third := disktest.Random(3, segment)
 	mended := bytes.Clone(first)
 	for i := 500; i < len(mended); i += 1000 {
 		mended[i]++
@@ -33,15 +34,22 @@ func TestNearCopiesAreNotTakenForUnchanged(t *testing.T) {
 		"another file":   {{"a": first, "b": second}, {"a": second, "b": second}},
 		"a new end":      {{"a": first}, {"a": slices.Concat(first[:segment/2], second[:segment/2])}},
 		"a new start":    {{"a": first}, {"a": slices.Concat(second[:segment/2], first[segment/2:])}},
+		// From its second segment on, a is a copy of b, which is free to move.
+		"the end of a removed file": {
+			{"a": slices.Concat(first, first), "b": slices.Concat(mended, second)},
+			{"a": slices.Concat(first, second)},
+		},
+		"all but the middle of a removed file": {
+			{"a": slices.Concat(second, first, first), "b": slices.Concat(second, mended, third)},
+			{"a": slices.Concat(second, first, third)},
+		},
 	}
 	for name, versions := range cases {
 		t.Run(name, func(t *testing.T) {
 			disktest.WorkInTemp(t)
 			filesOf(versions[0]).Make(t, "site")
 			filesOf(versions[1]).Make(t, "new")
-			if _, err := create.Delta(t.Context(), "site", "new", "delta", &create.Options{Exact: true}); err != nil {
-				t.Fatal(err)
-			}
+			makeExactDelta(t, "site", "new")
 			if err := apply(t, nil, "site", inPlace); err != nil {
 				t.Fatal(err)
 			}
@@ -52,7 +60,7 @@ func TestNearCopiesAreNotTakenForUnchanged(t *testing.T) {
 	}
 }
 
-func TestUnchangedFileIsReadOnceForEachDigest(t *testing.T) {
+func TestUnchangedFileIsReadOnce(t *testing.T) {
 	disktest.WorkInTemp(t)
 	same := disktest.Random(1, 50_000)
 	filesOf(map[string][]byte{"same": same, "z": []byte("old")}).Make(t, "site")
@@ -65,7 +73,7 @@ func TestUnchangedFileIsReadOnceForEachDigest(t *testing.T) {
 		}
 		return nil
 	})
-	if err := apply(t, counter, "site", inPlace); err != nil || reads != 2 {
+	if err := apply(t, counter, "site", inPlace); err != nil || reads != 1 {
 		t.Errorf("%d reads: %v", reads, err)
 	}
 }
