@@ -97,7 +97,7 @@ func (a *assembler) readDirectly(p []byte, address int64) error {
 }
 
 func (a *assembler) unlessGap(err error) error {
-	if _, isMismatch := errors.AsType[*mismatch](err); isMismatch && a.leavesGaps {
+	if _, isMismatch := errors.AsType[*mismatch](err); isMismatch && (a.leavesGaps || a.old.mayDiffer) {
 		return nil
 	}
 	return err

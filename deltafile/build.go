@@ -171,7 +171,6 @@ func (b *builder) write(j *buildJob) error {
 	if b.shares != nil {
 		b.shares.add(&segment.Segment{Offset: j.offset, Size: j.size, Data: j.data, Hash: j.hash})
 	}
-	b.reads.add(&j.blueprint)
 	if b.trace != nil {
 		b.trace(b.extentsOf(j))
 	}

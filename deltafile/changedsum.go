@@ -2,7 +2,6 @@ package deltafile
 
 import (
 	"context"
-	"errors"
 	"io"
 
 	"lukechampine.com/blake3"
@@ -77,19 +76,15 @@ func (d *Delta) ApplyChanges(ctx context.Context, dst io.Writer, old io.ReaderAt
 		return ErrNeedsWholeOld
 	}
 	b := &builder{old: d.measure(old), dst: dst, shares: d.newShareList(), reads: newReadList(d.Info)}
-	wrongOld := &WrongOldError{Want: d.Old, Size: d.Old.Size}
-	err := d.buildSegments(ctx, b)
-	if _, ok := errors.AsType[*mismatch](err); ok {
-		return wrongOld
-	}
-	if err != nil {
+	b.old.mayDiffer = true
+	if err := d.buildSegments(ctx, b); err != nil {
 		return err
 	}
 	d.readFiles = b.reads.files(d.origins)
 	if ok, err := d.hasChanges(b.shares); ok || err != nil {
 		return err
 	}
-	return wrongOld
+	return &WrongOldError{Want: d.Old, Size: d.Old.Size}
 }
 
 // HasChanges is [Delta.IsNew] for only the files that [Delta.ChangedFiles] lists. It reads the delta, unless

@@ -1,6 +1,7 @@
 package deltafile
 
 import (
+	"errors"
 	"slices"
 
 	"rd/deltafile/internal/op"
@@ -19,6 +20,8 @@ type chunk struct {
 	packed     [chunkStreams]codec.Stream
 	unpacked   [chunkStreams][]byte
 	dictionary []byte
+	// dictionaryReads are the parts of the dictionary that are used, if a [readList] wants them.
+	dictionaryReads []op.Op
 }
 
 // A chunkParser parses the chunks of a delta in order.
@@ -225,17 +228,22 @@ func (c *chunk) unpackFixes(u *codec.Unpacker) error {
 
 func (c *chunk) readDictionary(old *oldFile) error {
 	for _, b := range c.blueprints {
-		for _, part := range dictionaryParts(b.ops) {
+		for _, part := range op.DictionaryParts(b.ops) {
 			start := len(c.dictionary)
 			end := start + int(part.Size)
-			if err := format.CheckLimit("a dictionary's size", end, format.MaxFrameSize); err != nil {
+			if err := checkDictionarySize(end); err != nil {
 				return err
 			}
 			c.dictionary = resize(c.dictionary, end)
-			if err := old.readCopy(c.dictionary[start:], part.From, b.streams); err != nil {
+			err := old.readCopy(c.dictionary[start:], part.From, b.streams)
+			if _, isMismatch := errors.AsType[*mismatch](err); err != nil && !(isMismatch && old.mayDiffer) {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+func checkDictionarySize(size int) error {
+	return format.CheckLimit("a dictionary's size", size, format.MaxFrameSize)
 }

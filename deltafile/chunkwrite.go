@@ -161,7 +161,7 @@ func appendLiteral(stream, literal []byte, segmentSize int) []byte {
 }
 
 func (c *chunkDraft) addToDictionary(seg *segment.Segment, ops []op.Op) {
-	for at, part := range dictionaryParts(ops) {
+	for at, part := range op.DictionaryParts(ops) {
 		c.dictionary = append(c.dictionary, seg.Data[at:][:part.Size]...)
 	}
 }

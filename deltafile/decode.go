@@ -40,7 +40,8 @@ func (b *blueprint) copyFrom(other *blueprint) {
 // one of its methods.
 type formatReader interface {
 	// decode calls use for each segment in order. A blueprint is valid only during the call.
-	decode(ctx context.Context, threads int, old *oldFile, use func(*blueprint) error) (trailer, error)
+	// Reads may be nil.
+	decode(ctx context.Context, threads int, old *oldFile, reads *readList, use func(*blueprint) error) (trailer, error)
 	// inspect checks all that can be without the old file, and calls literal with
 	// each stretch of the new file that the delta carries, in order. Reads may be nil.
 	inspect(ctx context.Context, threads int, literal func(offset, size int64), reads *readList) (trailer, error)

@@ -56,6 +56,7 @@ type encoder struct {
 	repeats    repeats // those that are yet to be passed
 	// oldContent is nil unless the old version is at hand.
 	oldContent *exact.Old
+	unchanged  *exact.Unchanged // nil unless that version is a folder
 
 	repacker *repack.Stage // nil unless streams are opened
 	refiner  *exact.Stage  // nil unless the old version is at hand
@@ -118,8 +119,13 @@ func (e *encoder) start(ctx context.Context, dst io.Writer) error {
 // as there are such, and then to the format's writer.
 func (e *encoder) process(ctx context.Context, in segment.Input) (int64, sums.Digest, error) {
 	if e.oldContent != nil {
-		copyOnly := e.header.format == format.Rdiff || e.header.version == format.Version
-		e.refiner = e.oldContent.Start(ctx, exact.Options{CopyOnly: copyOnly, Threads: e.threads, Emit: e.emit})
+		e.refiner = e.oldContent.Start(ctx, exact.Options{
+			CopyOnly:      e.header.format == format.Rdiff || e.header.version == format.Version,
+			Unchanged:     e.unchanged,
+			HasDictionary: e.method == codec.Best,
+			Threads:       e.threads,
+			Emit:          e.emit,
+		})
 	}
 	if e.newMatcher != nil {
 		e.repacker = repack.Start(ctx, in, e.repackOptions())

@@ -91,6 +91,8 @@ type oldFile struct {
 	device  bool
 	want    sigfile.File
 	content *unpack.Reader // nil until it is opened for copies
+	// mayDiffer says to go on past what cannot be made of it, since the result is verified only at the end.
+	mayDiffer bool
 }
 
 func (d *Delta) measure(r io.ReaderAt) *oldFile {

@@ -106,7 +106,7 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 	}
 	// The Info is completed only after the last write, since dst may be looking at it.
 	err := d.readBody(func(body formatReader) (trailer, error) {
-		t, err := body.decode(ctx, d.Threads, b.old, submit)
+		t, err := body.decode(ctx, d.Threads, b.old, b.reads, submit)
 		if drainErr := stage.Drain(); drainErr != nil {
 			return trailer{}, drainErr
 		}

@@ -91,7 +91,7 @@ func (r *rdiffReader) skipLiteral(ctx context.Context, size int64, scratch []byt
 	return nil
 }
 
-func (r *rdiffReader) decode(ctx context.Context, _ int, old *oldFile, use func(*blueprint) error) (trailer, error) {
+func (r *rdiffReader) decode(ctx context.Context, _ int, old *oldFile, _ *readList, use func(*blueprint) error) (trailer, error) {
 	cutter := &rdiffCutter{commands: r.commands, use: use}
 	t, err := r.walk(ctx, func(c rdiff.Command, _ int64) error {
 		if c.IsCopy {

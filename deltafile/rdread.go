@@ -87,8 +87,7 @@ func (r *rdReader) readSummary(payload []byte) (summary, error) {
 }
 
 func (r *rdReader) inspect(ctx context.Context, threads int, literal func(offset, size int64), reads *readList) (trailer, error) {
-	return r.decode(ctx, threads, nil, func(b *blueprint) error {
-		reads.add(b)
+	return r.decode(ctx, threads, nil, reads, func(b *blueprint) error {
 		for at, o := range op.Placed(b.ops) {
 			if carried := o.Carried(); carried > 0 {
 				literal(b.offset+int64(at), carried)
@@ -99,14 +98,20 @@ func (r *rdReader) inspect(ctx context.Context, threads int, literal func(offset
 }
 
 // decode also works with a nil old. Some literals then cannot be unpacked, and are nil.
-func (r *rdReader) decode(ctx context.Context, threads int, old *oldFile, use func(*blueprint) error) (trailer, error) {
+func (r *rdReader) decode(ctx context.Context, threads int, old *oldFile, reads *readList, use func(*blueprint) error) (trailer, error) {
 	const mostChunks = 2 // in flight: each takes some 10 MiB, and keeps many cores busy
 	threads = min(pipeline.Threads(threads), mostChunks)
 	unpackers := make([]codec.Unpacker, threads)
-	unpack := func(c *chunk, worker int) error {
+	unpack := func(c *chunk, worker int) (err error) {
+		if reads != nil && c.needsDictionary() {
+			if c.dictionaryReads, err = c.usedDictionary(&unpackers[worker], reads.old); err != nil {
+				return err
+			}
+		}
 		return c.unpack(&unpackers[worker], old)
 	}
 	useAll := func(c *chunk) error {
+		reads.add(c)
 		for i := range c.blueprints {
 			if err := use(&c.blueprints[i]); err != nil {
 				return err

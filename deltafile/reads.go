@@ -29,24 +29,45 @@ func (m members) at(offset int64) int {
 type readList struct {
 	old, new members
 	oldSize  int64
-	pairs    map[readPair]bool
+	reads    map[fileRead]bool
 }
 
-type readPair struct{ old, new int }
+// A fileRead says that an old member is read, and for what.
+type fileRead struct {
+	old, new int
+	purpose  readPurpose
+}
+
+type readPurpose int
+
+const (
+	forContent    readPurpose = iota // of the new member
+	forPrediction                    // in a mend of code in the new member, which later such mends learn from
+	forDictionary                    // of literals, which may be in any member
+)
 
 // newReadList returns nil for a file.
 func newReadList(info Info) *readList {
 	if info.New.Folder == nil {
 		return nil
 	}
-	return &readList{old: membersOf(info.Old.Folder), new: membersOf(info.New.Folder), oldSize: info.Old.Size, pairs: map[readPair]bool{}}
+	return &readList{old: membersOf(info.Old.Folder), new: membersOf(info.New.Folder), oldSize: info.Old.Size, reads: map[fileRead]bool{}}
 }
 
-// add takes the next segment.
-func (l *readList) add(b *blueprint) {
+// add takes the next chunk.
+func (l *readList) add(c *chunk) {
 	if l == nil {
 		return
 	}
+	for i := range c.blueprints {
+		l.addSegment(&c.blueprints[i])
+	}
+	for _, part := range c.dictionaryReads {
+		l.addCopy(fileRead{purpose: forDictionary}, part.From, part.From+int64(part.Size), c.blueprints[0].streams)
+	}
+}
+
+func (l *readList) addSegment(b *blueprint) {
 	for at, o := range op.Placed(b.ops) {
 		if !o.Kind.ReadsOld() && o.Kind != op.Repack {
 			continue
@@ -58,11 +79,18 @@ func (l *readList) add(b *blueprint) {
 			if o.Kind == op.Repack {
 				l.addPiece(member, o.Piece, b.streams)
 			} else {
-				l.addCopy(member, o.From+pos-start, o.From+shareEnd-start, b.streams)
+				l.addCopy(fileRead{new: member, purpose: purposeOf(o)}, o.From+pos-start, o.From+shareEnd-start, b.streams)
 			}
 			pos = shareEnd
 		}
 	}
+}
+
+func purposeOf(o op.Op) readPurpose {
+	if o.Kind.MendsCode() {
+		return forPrediction
+	}
+	return forContent
 }
 
 func (l *readList) addPiece(member int, piece *op.Piece, streams container.Streams) {
@@ -71,38 +99,55 @@ func (l *readList) addPiece(member int, piece *op.Piece, streams container.Strea
 		case o.Kind == op.Repack:
 			l.addPiece(member, o.Piece, streams)
 		case o.Kind.ReadsOld():
-			l.addCopy(member, o.From, o.From+int64(o.Size), streams)
+			l.addCopy(fileRead{new: member}, o.From, o.From+int64(o.Size), streams)
 		}
 	}
 }
 
-// addCopy takes some addresses, which may lie inside streams, that a new member is made from.
-func (l *readList) addCopy(member int, start, end int64, streams container.Streams) {
+// addCopy records a read for each old member that has some addresses, which may lie inside streams.
+func (l *readList) addCopy(read fileRead, start, end int64, streams container.Streams) {
 	for _, s := range streams.Unpacking(start, end) {
-		l.addCopy(member, s.Address, s.End(), streams)
+		l.addCopy(read, s.Address, s.End(), streams)
 	}
-	for old := l.old.at(start); start < min(end, l.oldSize); old++ {
-		if l.old.files[old].Path != l.new.files[member].Path {
-			l.pairs[readPair{old: old, new: member}] = true
+	for read.old = l.old.at(start); start < min(end, l.oldSize); read.old++ {
+		if read.purpose != forContent || !l.isOwn(read) {
+			l.reads[read] = true
 		}
-		start = l.old.ends[old]
+		start = l.old.ends[read.old]
 	}
+}
+
+// isOwn reports whether a file is made from its own old version.
+func (l *readList) isOwn(read fileRead) bool {
+	return l.old.files[read.old].Path == l.new.files[read.new].Path
 }
 
 // files returns the old files that the new ones which are not the same as before are made from.
 func (l *readList) files(origins []origin) map[string]bool {
-	read := map[string]bool{}
+	paths := map[string]bool{}
 	if l == nil {
-		return read
+		return paths
 	}
-	for pair := range l.pairs {
-		if origins[pair.new] != sameAsBefore {
-			read[l.old.files[pair.old].Path] = true
+	for read := range l.reads {
+		if l.matters(read, origins[read.new] != sameAsBefore) {
+			paths[l.old.files[read.old].Path] = true
 		}
 	}
-	return read
+	return paths
 }
 
-// ReadFiles returns the paths of the old files from which the delta copies into other files that it changes.
+// matters reports whether a read can spoil another file that changes, given whether its new member does.
+func (l *readList) matters(read fileRead, changes bool) bool {
+	switch read.purpose {
+	case forContent:
+		return changes
+	case forPrediction:
+		return !changes || !l.isOwn(read)
+	}
+	return true
+}
+
+// ReadFiles returns the paths of the old files that the delta needs in order to make other files that it
+// changes: to copy from, to decompress literals, or to predict addresses in machine code.
 // It is empty until [Delta.Inspect] or [Delta.ApplyChanges] has read the body.
 func (d *Delta) ReadFiles() map[string]bool { return d.readFiles }

@@ -44,7 +44,7 @@ type Options struct {
 	// [sigfile.Make] gives such a signature without a file.
 	Old io.ReaderAt
 	// Preview reads the folder's stream out of turn, to find the files that equal others, and
-	// so need travel only once. The default is src, if that is an [io.ReaderAt].
+	// so need travel only once, and with Old the files that are unchanged. The default is src, if that is an [io.ReaderAt].
 	Preview io.ReaderAt
 }
 
@@ -121,6 +121,9 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		e.oldContent, err = exact.NewOld(ctx, opts.Old, blocks, e.forbidden, opts.Threads)
 		if err != nil {
 			return nil, err
+		}
+		if h.isFolder() {
+			e.unchanged = e.oldContent.FindUnchanged(sig.Old.Folder, opts.Folder, previewOf(in, opts))
 		}
 	}
 	t, err := e.encode(ctx, dst, in)

@@ -15,7 +15,11 @@ import (
 type Options struct {
 	// CopyOnly is for a format that has no instruction to mend.
 	CopyOnly bool
-	Threads  int
+	// Unchanged is nil unless the versions are folders.
+	Unchanged *Unchanged
+	// HasDictionary says that literals will be compressed with the ends of copies as a dictionary.
+	HasDictionary bool
+	Threads       int
 	// Emit takes the better instructions and their fixes, for each segment in order.
 	Emit func(*segment.Segment, []op.Op, []op.Fix) error
 }
@@ -78,13 +82,31 @@ func (s *Stage) refine(j *job, number int) error {
 		return err
 	}
 	j.ops = refined
+	unchanged := s.opts.Unchanged
+	if unchanged != nil {
+		j.ops = unchanged.dropSmallDependencies(&j.seg, j.ops)
+	}
+	s.settleMends(j, w)
+	if unchanged != nil {
+		if cuts := unchanged.cutsInCode(&j.seg, j.ops); len(cuts) > 0 {
+			j.ops = op.Cut(j.ops, cuts)
+			s.settleMends(j, w)
+		}
+		if s.opts.HasDictionary {
+			j.ops = op.Cut(j.ops, unchanged.cutsForDictionary(&j.seg, j.ops))
+		}
+	}
+	return w.refiner.scanner.cache.Err()
+}
+
+// settleMends gives each mend its kind and its fixes, or replaces it if the format has no mends.
+func (s *Stage) settleMends(j *job, w *worker) {
 	data := j.seg.Data[:j.seg.Size]
 	if s.opts.CopyOnly {
 		j.ops = withoutMends(data, j.ops, w.oldBytes)
 	} else {
 		j.fixes = w.differ.AppendFixes(j.fixes[:0], data, j.ops, w.oldBytes)
 	}
-	return w.refiner.scanner.cache.Err()
 }
 
 // oldBytes returns those that a mend starts from. They are valid until the next call.

@@ -34,6 +34,9 @@ const (
 // IsMend reports whether such an instruction takes fixes.
 func (k Kind) IsMend() bool { return k >= Mend }
 
+// MendsCode reports whether such an instruction predicts addresses.
+func (k Kind) MendsCode() bool { return k > Mend }
+
 // ReadsOld reports whether such an instruction starts from bytes of the old version.
 func (k Kind) ReadsOld() bool { return k == Copy || k.IsMend() }
 

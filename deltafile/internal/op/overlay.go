@@ -44,6 +44,25 @@ func Slice(ops []Op, start, end int) []Op {
 	return result
 }
 
+// Cut returns ops with a new instruction starting at each of some places. The places are in order, and none is inside a repacking.
+func Cut(ops []Op, places []int) []Op {
+	if len(places) == 0 {
+		return ops
+	}
+	result := make([]Op, 0, len(ops)+len(places))
+	for at, o := range Placed(ops) {
+		done := 0
+		for ; len(places) > 0 && places[0] < at+int(o.Size); places = places[1:] {
+			if cut := places[0] - at; cut > done {
+				result = append(result, o.slice(done, cut))
+				done = cut
+			}
+		}
+		result = append(result, o.slice(done, int(o.Size)))
+	}
+	return result
+}
+
 // slice returns the instruction that makes only some of o's bytes.
 func (o Op) slice(start, end int) Op {
 	if o.Kind.IsFound() {

@@ -144,9 +144,6 @@ func (p pass) doubts(disturbed map[string]bool) error {
 // blame names the files that may have kept the result from being verified: those that were taken to
 // have their new bytes, and the local ones that the update reads.
 func (p pass) blame(cause error, disturbed map[string]bool) error {
-	doubtful := p.doubtful(disturbed)
-	dir := p.folder.Dir.Dir
-	known := problem.Join(p.doubts(disturbed), content.BlameReads(doubtful, p.in.Delta.ReadFiles(), dir))
-	// A file may also be read for a dictionary, which does not show whether its bytes are used.
-	return cmp.Or(known, content.BlameReads(doubtful, doubtful.Local, dir), cause)
+	reads := content.BlameReads(p.doubtful(disturbed), p.in.Delta.ReadFiles(), p.folder.Dir.Dir)
+	return cmp.Or(problem.Join(p.doubts(disturbed), reads), cause)
 }
