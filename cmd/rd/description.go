@@ -55,14 +55,14 @@ type openedInfo struct {
 
 type versionInfo struct {
 	Name     string `json:"name,omitzero"`
-	Label    string `json:"label,omitzero"`
-	ID       string `json:"id,omitzero"`
 	Size     int64  `json:"size"`
 	BLAKE3   string `json:"blake3,omitzero"`
 	IsFolder bool   `json:"folder"`
 	Entries  int    `json:"entries,omitzero"`
 	Mode     string `json:"mode,omitzero"`
 	Modified string `json:"modified,omitzero"`
+	Label    string `json:"label,omitzero"`
+	ID       string `json:"id,omitzero"`
 }
 
 type deltaInfo struct {

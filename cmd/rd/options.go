@@ -38,8 +38,8 @@ func (o *options) signatureFlags() []cli.Flag {
 func (o *options) deltaFlags() []cli.Flag {
 	everyday := []cli.Flag{
 		toggle(&o.exact, "take the old version itself in place of SIG, for the smallest delta", "exact"),
-		value(o.setLabel, "call the new version `TEXT`, in info, status and messages", "label"),
 		value(o.setNextSignature, "also write the signature of NEW to `FILE`", "next-signature"),
+		value(o.setLabel, "call the new version `TEXT`, in info, status and messages", "label"),
 		o.forceFlag(),
 		value(choice(&o.compress), "compress with one of `zstd|xz|best|none` (default: zstd); best is slow", "compress"),
 	}

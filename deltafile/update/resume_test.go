@@ -83,7 +83,7 @@ func TestResumingRefusesWhatChangedSince(t *testing.T) {
 		"a staged file is edited":           {edited, staged, "site", update.ErrUnfinished},
 		"a staged file is spoilt":           {spoilt, staged, "site", update.ErrUnfinished},
 		"a staged file is lost":             {removed, staged, "site/z", update.ErrUnfinished},
-		"a placed file is spoilt":           {spoilt, "site/added/f", "site/added", update.ErrUnfinished},
+		"a placed file is spoilt":           {spoilt, "site/added/f", "site/added/f", update.ErrUnfinished},
 		"a file to be replaced is edited":   {edited, "site/z", "site/z", update.ErrUnfinished},
 		"an edit hides behind the old time": {spoilt, "site/z", "site/z", update.ErrUnfinished},
 		"a file to get a mode is edited":    {edited, "site/mode", "site/mode", update.ErrUnfinished},
@@ -199,6 +199,9 @@ func editAtEveryStop(t *testing.T, save func(name string, content []byte) error)
 				}
 				if err := run(); err != nil && !errors.Is(err, format.ErrWrongOld) {
 					t.Errorf("%s after stop %d and an edit of %s: %v", sequel, stop, file, err)
+				}
+				if _, err := os.Lstat(name); err != nil && file == "renamed" { // it has its old name again
+					name = "site/moved"
 				}
 				if content, _ := os.ReadFile(name); !bytes.Equal(content, mine) {
 					t.Errorf("%s after stop %d destroys the edit of %s", sequel, stop, file)

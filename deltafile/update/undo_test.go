@@ -187,7 +187,6 @@ func TestUndoRefusesToDestroyWhatWasWrittenSince(t *testing.T) {
 		want error
 	}{
 		"a replaced file":            {"site/edited", update.ErrUnfinished},
-		"a moved file":               {"site/README", update.ErrUnfinished},
 		"a file in a new folder":     {"site/added/mine", update.ErrInTheWay},
 		"a file with a removed name": {"site/readme", update.ErrInTheWay},
 	} {

@@ -150,11 +150,28 @@ func (c checker) holdsNew(s *step) (bool, error) {
 	return len(conflicts) == 0, err
 }
 
+// hasLostNew reports whether a step only seems to be made, because someone has removed what was staged for it.
+func (c checker) hasLostNew(s *step, at position) (bool, error) {
+	if !s.replaces() || !at.isPlaced || at.isExchanged {
+		return false, nil
+	}
+	present, err := snapshot.Describe(c.dir, s.path())
+	if present == nil {
+		return false, err
+	}
+	if !(finding{Entry: *present.Listed(), stamp: &s.old[0]}).isUntouched() {
+		return false, nil
+	}
+	isNew, err := c.isNew(finding{Entry: *present.Listed(), location: s.path(), stamp: &s.new[0]})
+	return !isNew, err
+}
+
 // beforeBackward returns an error unless all that taking a step back would displace is the update's own, or has a shared path.
 func (c checker) beforeBackward(s *step, at position, shared map[string]bool) error {
 	var conflicts []error
-	var err error
+	isLost, err := c.hasLostNew(s, at)
 	switch {
+	case isLost || err != nil:
 	case at.isPlaced:
 		conflicts, err = c.conflicts(s.new[0].Path, s.new, func(f finding) (bool, error) {
 			if shared[f.Path] {

@@ -264,10 +264,16 @@ func (t *Transaction) keepNew(s *step, at position) error {
 	if !s.isOneRename() || !at.isPlaced || !at.isAside {
 		return nil
 	}
+	if isLost, err := t.checker.hasLostNew(s, at); isLost || err != nil {
+		return err
+	}
 	return t.mover.keep(s.path(), s.staged())
 }
 
 func (t *Transaction) takeBackStep(s *step, at position) error {
+	if isLost, err := t.checker.hasLostNew(s, at); isLost || err != nil {
+		return err
+	}
 	if s.isOneRename() && at.isAside && !at.isPlaced {
 		// Anything but the new entry is the old one, or what the user has put in its place.
 		if isNew, err := t.checker.holdsNew(s); !isNew || err != nil {

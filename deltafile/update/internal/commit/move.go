@@ -68,6 +68,9 @@ func (m mover) backward(s *step, at position) error {
 		return format.Cannot("restore", m.dir.Path(s.old[0].Path), m.swap(s))
 	}
 	if at.isPlaced {
+		if err := m.ensureFolder(path.Dir(s.staged())); err != nil {
+			return err
+		}
 		if err := m.takeOut(s.new[0].Path, s.staged(), s.staged()); err != nil {
 			return format.Cannot("remove", m.dir.Path(s.new[0].Path), err)
 		}
@@ -85,6 +88,17 @@ func (m mover) backward(s *step, at position) error {
 		return err
 	}
 	return m.whileWritable(func() error { return m.dir.Merge(s.partlyAside(), s.old[0].Path) }, s.old[0].Path)
+}
+
+// ensureFolder makes a folder of the work folder again, if someone has removed it.
+func (m mover) ensureFolder(folder string) error {
+	if info, err := snapshot.Lookup(m.dir, folder); info != nil || err != nil {
+		return err
+	}
+	if err := m.ensureFolder(path.Dir(folder)); err != nil {
+		return err
+	}
+	return format.Cannot("create", m.dir.Path(folder), m.dir.Folder().Mkdir(folder, 0o700))
 }
 
 // exchange swaps a folder with what is not one in a single step, and reports whether the system could.
