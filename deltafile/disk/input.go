@@ -25,7 +25,9 @@ type Input struct {
 	sparse   bool
 	isClosed bool
 
-	attributes func() *Attributes // reads them once, so that all who ask see the same failure
+	// The attributes are read once, so that all who ask see the same failure.
+	readAttributes sync.Once
+	attributes     *Attributes
 }
 
 func (in *Input) measure() (err error) {
@@ -33,7 +35,6 @@ func (in *Input) measure() (err error) {
 	if err != nil {
 		return err
 	}
-	in.attributes = sync.OnceValue(func() *Attributes { return attributesAt(in.resolved(), in.info) })
 	switch {
 	case tree.IsFile(in.info):
 		in.start, err = in.file.system().Seek(0, io.SeekCurrent)
@@ -92,7 +93,10 @@ func (in *Input) location() string {
 }
 
 // Attributes returns what a file or folder has that rd does not carry.
-func (in *Input) Attributes() *Attributes { return in.attributes() }
+func (in *Input) Attributes() *Attributes {
+	in.readAttributes.Do(func() { in.attributes = attributesAt(in.resolved(), in.info) })
+	return in.attributes
+}
 
 // Extras tells the kinds of that.
 func (in *Input) Extras() Extras { return extrasAt(in.resolved(), in.info) }

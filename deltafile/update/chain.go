@@ -3,22 +3,37 @@ package update
 import (
 	"context"
 
+	"rd/deltafile"
 	"rd/deltafile/update/internal/chain"
+	"rd/format"
 )
 
-type (
-	// A Link is one delta of a chain: its Name, and the [deltafile.Info] that it embeds.
-	Link = chain.Link
-	// A GapError is about deltas that do not join up: none leads from what the link Before
-	// makes to what the link After needs.
-	GapError = chain.GapError
-	// A RouteError is about deltas that do not determine one latest version, for a Reason that is
-	// an [ErrNoOrder] or a [GapError]. Routes has the ways on from the old version, to each
-	// version that may be the latest.
-	RouteError = chain.RouteError
-	// A StrangerWarning is about a file among the deltas that is passed over. Its Kind is "" unless it is a signature.
-	StrangerWarning = chain.StrangerWarning
-)
+// A Link is one delta of a chain.
+type Link struct {
+	Name string
+	deltafile.Info
+}
+
+// A GapError is about deltas that do not join up: none leads from what one makes to what another needs.
+type GapError struct{ Before, After Link }
+
+func (e *GapError) Error() string {
+	return "no delta between " + e.Before.Name + " and " + e.After.Name
+}
+func (e *GapError) Unwrap() error { return format.ErrWrongOld }
+
+// A RouteError is about deltas that do not determine one latest version.
+type RouteError struct {
+	// Reason is an [ErrNoOrder] or a [GapError].
+	Reason error
+	// Ends has a link to each version that may be the latest.
+	Ends []Link
+	// Routes lead from the old version to each of those that it can reach.
+	Routes [][]Link
+}
+
+func (e *RouteError) Error() string { return e.Reason.Error() }
+func (e *RouteError) Unwrap() error { return e.Reason }
 
 // The reasons why deltas make no chain.
 var (
@@ -54,5 +69,8 @@ type Chain struct {
 // It returns the conflicts that the later deltas would meet. Those of the first are for its plan to tell.
 func NewChain(ctx context.Context, old string, deltas []string, opts *Options) (*Chain, error) {
 	found, err := chain.Find(ctx, newInputs(opts), old, deltas)
-	return (*Chain)(found), err
+	if found == nil {
+		return nil, export(err)
+	}
+	return &Chain{Ahead: exportLinks(found.Ahead), Behind: exportLinks(found.Behind), Resumes: found.Resumes}, export(err)
 }

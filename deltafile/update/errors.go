@@ -4,6 +4,9 @@ import (
 	"errors"
 
 	"rd/deltafile/update/internal/problem"
+	"rd/format"
+	"rd/format/tree"
+	"rd/sigfile"
 )
 
 // The requests that make no sense.
@@ -53,60 +56,87 @@ var (
 	ErrRespelled = problem.ErrRespelled
 )
 
-type (
-	// An ObstacleError lists, in its field Obstacles, several things that stand in the way of an update.
-	ObstacleError = problem.ObstacleError
-	// A DifferenceError is about an entry of a folder that is not as the update expects. Want is the
-	// expected entry, and Found is nil if it is missing. If the two are alike, the content differs.
-	// It also has an [Outlook].
-	DifferenceError = problem.DifferenceError
-	// An AppliedError is about a folder that has had the update to a Version, and has changed since: at least in
-	// the files Differing. Unless it IsProved by a digest, only the names and sizes of the files suggest that.
-	AppliedError = problem.AppliedError
-	// An EditedError is the [ErrUnfinished] of a folder that was changed after its update was interrupted.
-	// It is about the file that was changed, if that can be told. Its Difference may be nil. IsNew says that the
-	// update has placed the file, and CanKeep that KeepLocal would finish the update.
-	EditedError = problem.EditedError
-	// A NameError is about an entry that the file system cannot hold. Refusal is the system's answer, or nil
-	// if the name is taken for another entry's. SameAs is that entry, if the two differ only in letter case.
-	NameError = problem.NameError
-	// An ArchiveError is about Files that cannot be given the sender's metadata, for one Reason.
-	ArchiveError = problem.ArchiveError
-	// An InterruptedError is a failure, Err, that leaves an update unfinished. A new plan with the
-	// same delta finishes it, and for a folder [Undo] takes it back.
-	InterruptedError = problem.InterruptedError
-	// A CleanupError is a failure, Err, to remove the work folder of an update that is complete.
-	CleanupError = problem.CleanupError
-)
+// An ObstacleError lists several things that stand in the way of an update.
+type ObstacleError struct{ Obstacles []error }
+
+func (e *ObstacleError) Error() string   { return errors.Join(e.Obstacles...).Error() }
+func (e *ObstacleError) Unwrap() []error { return e.Obstacles }
 
 // An Outlook says what KeepLocal makes of an entry that differs. It is 0 if that is not known.
-type Outlook = problem.Outlook
+type Outlook int
 
 // The outlooks.
 const (
-	CanKeep     = problem.CanKeep     // the update would get through with it
-	CannotKeep  = problem.CannotKeep  // it would not
-	Conflicts   = problem.Conflicts   // it is set, and the update changes this entry
-	MayConflict = problem.MayConflict // it is set, and the update reads one of those so marked
+	CanKeep     = Outlook(problem.CanKeep)     // the update would get through with it
+	CannotKeep  = Outlook(problem.CannotKeep)  // it would not
+	Conflicts   = Outlook(problem.Conflicts)   // it is set, and the update changes this entry
+	MayConflict = Outlook(problem.MayConflict) // it is set, and the update reads this entry
 )
 
-// ErrArchiveIgnored is a warning that KeepModes leaves out the archive that a delta has.
-var ErrArchiveIgnored = errors.New("archive not applied")
+// A DifferenceError is the [format.ErrWrongOld] of an entry that is not as the update expects.
+type DifferenceError struct {
+	Want tree.Entry
+	// Found is nil if the entry is missing. If it is like Want, the content differs.
+	Found   *tree.Entry
+	Outlook Outlook
+}
 
-// The other warnings.
-type (
-	// A LocalWarning is about Files that differ from the signature, and are left as they are.
-	LocalWarning = problem.LocalWarning
-	// An InPlaceWarning has the Obstacles on which a delta that can make a new folder would fail in place.
-	InPlaceWarning = problem.InPlaceWarning
-	// An ExecWarning is about Files that lose their x bit.
-	ExecWarning = problem.ExecWarning
-	// A WidenedWarning is about Files that the sender's mode lets a group or others read or write.
-	WidenedWarning = problem.WidenedWarning
-	// A SharedWarning is about Files that keep their time and mode, since those are
-	// shared with a hard link that is not part of the new version.
-	SharedWarning = problem.SharedWarning
-	// A LinkedModesWarning is about Files that are names of one file, for which the new version has
-	// different modes. The file gets the Mode that all of those grant.
-	LinkedModesWarning = problem.LinkedModesWarning
-)
+func (e *DifferenceError) Error() string { return (&problem.DifferenceError{Want: e.Want}).Error() }
+func (e *DifferenceError) Unwrap() error { return format.ErrWrongOld }
+
+// An AppliedError is the [format.ErrWrongOld] of a folder that has had the update to a version, and has changed since.
+type AppliedError struct {
+	Version sigfile.File
+	// IsProved says that a digest shows the update's changes, and not only the names and sizes of files.
+	IsProved bool
+	// Differing has the files that are seen not to be as the version has them.
+	Differing []string
+}
+
+func (e *AppliedError) Error() string { return (*problem.AppliedError)(e).Error() }
+func (e *AppliedError) Unwrap() error { return format.ErrWrongOld }
+
+// An EditedError is the [ErrUnfinished] of a folder that was changed after its update was interrupted.
+// It is about the file that was changed, if that can be told.
+type EditedError struct {
+	Difference *DifferenceError // nil if no more is known
+	// IsNew says that the update has placed the file, so that taking the update back would destroy the change.
+	IsNew bool
+	// CanKeep says that KeepLocal would finish the update.
+	CanKeep bool
+}
+
+func (e *EditedError) Error() string { return new(problem.EditedError).Error() }
+func (e *EditedError) Unwrap() error { return ErrUnfinished }
+
+// A NameError is about an entry that the file system cannot hold.
+type NameError struct {
+	// Refusal is the system's answer. It is nil if the name is taken for another entry's.
+	Refusal error
+	// SameAs is the path of that other entry, if the two differ only in letter case.
+	SameAs string
+}
+
+func (e *NameError) Error() string { return (*problem.NameError)(e).Error() }
+
+// An ArchiveError is about entries that cannot be given the sender's metadata.
+type ArchiveError struct {
+	Files  []string
+	Reason error
+}
+
+func (e *ArchiveError) Error() string { return (*problem.ArchiveError)(e).Error() }
+func (e *ArchiveError) Unwrap() error { return e.Reason }
+
+// An InterruptedError is a failure that leaves an update unfinished. A new plan with the
+// same delta finishes it, and for a folder [Undo] takes it back.
+type InterruptedError struct{ Err error }
+
+func (e *InterruptedError) Error() string { return e.Err.Error() }
+func (e *InterruptedError) Unwrap() error { return e.Err }
+
+// A CleanupError is a failure to remove the work folder of an update that is complete.
+type CleanupError struct{ Err error }
+
+func (e *CleanupError) Error() string { return e.Err.Error() }
+func (e *CleanupError) Unwrap() error { return e.Err }

@@ -24,13 +24,23 @@ type Status struct {
 
 // An Unfinished update goes from Old to New. Without its delta only their digests are known, and not even
 // those to a user who may not read the work folder.
-type Unfinished = chain.Unfinished
+type Unfinished struct{ Old, New sigfile.File }
 
 // NewStatus compares old with some deltas, as [NewChain] does. With none, it only looks for an unfinished update. It
 // changes nothing, and needs no permission to write. Of the options, which may be nil, it uses KeepModes, Journal, Threads and Job.
 //
 // With a [RouteError] or an [ErrUnknownVersion], it also returns all that it has found out.
 func NewStatus(ctx context.Context, old string, deltas []string, opts *Options) (*Status, error) {
-	status, err := chain.NewStatus(ctx, newInputs(opts), old, deltas)
-	return (*Status)(status), err
+	found, err := chain.NewStatus(ctx, newInputs(opts), old, deltas)
+	if found == nil {
+		return nil, export(err)
+	}
+	return &Status{
+		Unfinished: (*Unfinished)(found.Unfinished),
+		Version:    found.Version,
+		Local:      found.Local,
+		IsCertain:  found.IsCertain,
+		Ahead:      exportLinks(found.Ahead),
+		Behind:     exportLinks(found.Behind),
+	}, export(err)
 }

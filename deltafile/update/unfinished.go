@@ -51,5 +51,6 @@ func undo(ctx context.Context, old string, opts *Options, onlyCheck bool) (bool,
 	if err := context.Cause(ctx); err != nil {
 		return false, err
 	}
-	return folder.Undo(in.Job, in.Old, in.Threads, onlyCheck)
+	wasUnfinished, err := folder.Undo(in.Job, in.Old, in.Threads, onlyCheck)
+	return wasUnfinished, export(err)
 }

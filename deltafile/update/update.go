@@ -9,7 +9,6 @@ package update
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
@@ -86,14 +85,16 @@ func NewPlan(ctx context.Context, old, delta string, opts *Options) (*Plan, erro
 	p := &Plan{in: newInputs(opts)}
 	if err := p.open(ctx, old, delta); err != nil {
 		p.Close()
-		return nil, err
+		return nil, export(err)
 	}
 	p.obstacles = p.in.Blame(p.target.Survey(ctx, false))
 	return p, nil
 }
 
 func newInputs(opts *Options) *inputs.Inputs {
-	return inputs.New(inputs.Options(*cmp.Or(opts, &Options{})))
+	in := inputs.New(inputs.Options(*cmp.Or(opts, &Options{})))
+	in.Notify = func(file string, warning error) { in.Job.Notify(file, export(warning)) }
+	return in
 }
 
 func (p *Plan) open(ctx context.Context, old, delta string) (err error) {
@@ -126,10 +127,10 @@ func (p *Plan) Obstacles() []error {
 		p.isThorough = true
 		p.obstacles = p.in.Blame(p.target.Survey(context.Background(), true))
 	}
-	if unfinished, ok := p.obstacles.(*InterruptedError); ok {
-		return slices.Clone(problem.Split(unfinished.Err))
+	if unfinished, ok := p.obstacles.(*problem.InterruptedError); ok {
+		return exportAll(problem.Split(unfinished.Err))
 	}
-	return slices.Clone(problem.Split(p.obstacles))
+	return exportAll(problem.Split(p.obstacles))
 }
 
 // Info returns what the delta says of itself. One that comes through a pipe is
@@ -169,7 +170,7 @@ func (p *Plan) Apply(ctx context.Context) (*Result, error) {
 
 func (p *Plan) run(ctx context.Context, carryOut func(context.Context) (bool, error)) (*Result, error) {
 	if p.obstacles != nil {
-		return nil, p.obstacles
+		return nil, export(p.obstacles)
 	}
 	if p.isBegun && (!p.isChecked || !p.in.Carried.CanRewind()) {
 		return nil, ErrPlanUsed
@@ -179,7 +180,7 @@ func (p *Plan) run(ctx context.Context, carryOut func(context.Context) (bool, er
 	p.isThorough = true
 	alreadyNew, err := carryOut(ctx)
 	if err != nil {
-		return nil, p.in.Blame(err)
+		return nil, export(p.in.Blame(err))
 	}
 	return &Result{
 		Info:        p.Info(),

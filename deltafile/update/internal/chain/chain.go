@@ -62,7 +62,7 @@ func compareFits(a, b fit) int {
 
 // Find returns the route for the named old version and deltas. With a route, any error is what stands in its way.
 func Find(ctx context.Context, in *inputs.Inputs, oldName string, deltas []string) (*Route, error) {
-	links, err := readLinks(ctx, in.Options, deltas)
+	links, err := readLinks(ctx, in, deltas)
 	if err != nil {
 		return nil, err
 	}

@@ -18,11 +18,6 @@ var (
 	ErrRightsAlone    = fmt.Errorf("%w: several change only metadata", ErrNoOrder)
 )
 
-// A StrangerWarning is about a file among the deltas that is of another Kind, or of none that rd knows.
-type StrangerWarning struct{ Kind format.Kind }
-
-func (w *StrangerWarning) Error() string { return "not a delta, and passed over" }
-
 // A GapError is about deltas that do not join up: none leads from what one makes to what another needs.
 type GapError struct{ Before, After Link }
 

@@ -33,19 +33,19 @@ type Link struct {
 func (l *Link) changesContent() bool { return l.Old.Digest != l.New.Digest }
 
 // readLinks passes over the files that are no deltas. It keeps one of each delta that is named more than once.
-func readLinks(ctx context.Context, opts inputs.Options, names []string) (links []*Link, _ error) {
+func readLinks(ctx context.Context, in *inputs.Inputs, names []string) (links []*Link, _ error) {
 	failures := make([]error, len(names))
 	readSets := map[parts.Set]bool{}
 	for i, name := range names {
 		var link *Link
-		link, failures[i] = readLink(ctx, inputs.New(opts), name, readSets)
+		link, failures[i] = readLink(ctx, inputs.New(in.Options), name, readSets)
 		if link != nil && !slices.ContainsFunc(links, func(other *Link) bool { return reflect.DeepEqual(other.Info, link.Info) }) {
 			links = append(links, link)
 		}
 	}
 	for i, name := range names {
 		if failures[i] != nil && isStranger(name, failures[i]) {
-			failures[i] = passOver(opts.Job, name, failures[i], links)
+			failures[i] = passOver(in, name, failures[i], links)
 		}
 	}
 	if err := problem.Join(failures...); err != nil || len(links) > 0 || len(names) == 0 {
@@ -55,8 +55,8 @@ func readLinks(ctx context.Context, opts inputs.Options, names []string) (links 
 }
 
 // passOver takes note of a file that did not open as a delta, or returns an error if it may be one all the same.
-func passOver(job *disk.Job, name string, failure error, sound []*Link) error {
-	var warning StrangerWarning
+func passOver(in *inputs.Inputs, name string, failure error, sound []*Link) error {
+	var warning problem.StrangerWarning
 	kind, isOtherKind := errors.AsType[*format.KindError](failure)
 	switch isRuined := mayBeRuined(name, failure, sound); {
 	case isRuined && isOtherKind:
@@ -66,7 +66,7 @@ func passOver(job *disk.Job, name string, failure error, sound []*Link) error {
 	case isOtherKind:
 		warning.Kind = kind.Found
 	}
-	job.Notify(name, &warning)
+	in.Notify(name, &warning)
 	return nil
 }
 

@@ -138,7 +138,7 @@ func (t *replacedFile) commit(ctx context.Context) error {
 func (t *replacedFile) refresh(ctx context.Context) error {
 	_, names := disk.Identify(t.in.Old.Info())
 	if names > 1 && t.modeMatches() {
-		t.in.Job.Notify(t.name(), &problem.SharedWarning{Files: []string{t.name()}})
+		t.in.Notify(t.name(), &problem.SharedWarning{Files: []string{t.name()}})
 		return nil
 	}
 	return t.stage(ctx, t.copyOld)

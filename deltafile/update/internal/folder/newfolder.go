@@ -93,7 +93,7 @@ func (t *noOutput) Check(ctx context.Context) (alreadyNew bool, buildErr error) 
 		return final, content.Edits{}.Explain(final, old.Dir.Dir)
 	})
 	if err != nil && buildErr == nil {
-		old.in.Job.Notify(old.Dir.Name, &problem.InPlaceWarning{Obstacles: problem.Split(err)})
+		old.in.Notify(old.Dir.Name, &problem.InPlaceWarning{Obstacles: problem.Split(err)})
 	}
 	return alreadyNew, buildErr
 }

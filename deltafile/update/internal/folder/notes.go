@@ -13,17 +13,17 @@ func notePlan(in *inputs.Inputs, p *plan.Plan, output string) {
 	dir := tree.Dir{Name: output}
 	in.NoteModes(output, p.ModeNotes(dir, in.Delta.Changes()))
 	for _, merged := range p.Merged {
-		in.Job.Notify(output, &problem.LinkedModesWarning{Files: named(output, merged.Paths), Mode: merged.Mode.Perm})
+		in.Notify(output, &problem.LinkedModesWarning{Files: named(output, merged.Paths), Mode: merged.Mode.Perm})
 	}
 	if len(p.Shared) > 0 {
-		in.Job.Notify(output, &problem.SharedWarning{Files: named(output, p.Shared)})
+		in.Notify(output, &problem.SharedWarning{Files: named(output, p.Shared)})
 	}
 	noteLocal(in, p.Local, output)
 }
 
 func noteLocal(in *inputs.Inputs, local map[string]bool, output string) {
 	if len(local) > 0 {
-		in.Job.Notify(output, &problem.LocalWarning{Files: named(output, snapshot.SortedPaths(local))})
+		in.Notify(output, &problem.LocalWarning{Files: named(output, snapshot.SortedPaths(local))})
 	}
 }
 

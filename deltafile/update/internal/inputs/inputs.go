@@ -38,6 +38,8 @@ type Inputs struct {
 	Carried *carrier.Reader
 	// Delta is replaced whenever it has to be read once more.
 	Delta *deltafile.Delta
+	// Notify passes on a warning of package problem.
+	Notify func(file string, warning error)
 
 	isBegun, isRead bool // the body of Delta
 }
@@ -48,7 +50,7 @@ func New(opts Options) *Inputs {
 		opts.Job = &disk.Job{}
 	}
 	opts.InPlace = opts.InPlace || opts.Overwrite
-	return &Inputs{Options: opts}
+	return &Inputs{Options: opts, Notify: opts.Job.Notify}
 }
 
 // OpenOld opens the old version.
@@ -193,10 +195,10 @@ func (in *Inputs) PlanOutput() (*disk.Output, error) {
 // NoteModes passes on the notes about the modes in an output.
 func (in *Inputs) NoteModes(output string, notes plan.ModeNotes) {
 	if len(notes.LostExec) > 0 {
-		in.Job.Notify(output, &problem.ExecWarning{Files: notes.LostExec})
+		in.Notify(output, &problem.ExecWarning{Files: notes.LostExec})
 	}
 	if len(notes.Widened) > 0 {
-		in.Job.Notify(output, &problem.WidenedWarning{Files: notes.Widened})
+		in.Notify(output, &problem.WidenedWarning{Files: notes.Widened})
 	}
 }
 

@@ -1,5 +1,5 @@
-// Package problem has the errors that the steps of an update share. Package update
-// exports them under the same names, and says what each means.
+// Package problem has the errors and warnings that the steps of an update share. Package update
+// turns each into its own type of the same name, and says what each means.
 package problem
 
 import (
@@ -40,10 +40,8 @@ const (
 	MayConflict
 )
 
-// A DifferenceError is about an entry of a folder that is not as the update expects.
 type DifferenceError struct {
-	Want tree.Entry
-	// Found is nil if the entry is missing. If it is like Want, the content differs.
+	Want    tree.Entry
 	Found   *tree.Entry
 	Outlook Outlook
 }
@@ -51,41 +49,31 @@ type DifferenceError struct {
 func (e *DifferenceError) Error() string { return "not the expected " + e.Want.Kind.String() }
 func (e *DifferenceError) Unwrap() error { return format.ErrWrongOld }
 
-// An AppliedError is about a folder that has had the update to a version, and has changed since.
 type AppliedError struct {
-	Version sigfile.File
-	// IsProved says that all which the update changes has its digest.
-	IsProved bool
-	// Differing has the files that are seen not to be as the version has them.
+	Version   sigfile.File
+	IsProved  bool
 	Differing []string
 }
 
 func (e *AppliedError) Error() string { return "has had the update, and has changed since" }
 func (e *AppliedError) Unwrap() error { return format.ErrWrongOld }
 
-// An EditedError is about an entry that was changed after its update was interrupted.
 type EditedError struct {
 	Difference *DifferenceError // nil if no more is known
-	// IsNew says that the update has placed the entry, so that taking the update back would destroy the change.
-	IsNew bool
-	// CanKeep says that the update can be finished with local changes kept.
-	CanKeep bool
+	IsNew      bool
+	CanKeep    bool
 }
 
 func (e *EditedError) Error() string { return "changed during an unfinished update" }
 func (e *EditedError) Unwrap() error { return ErrUnfinished }
 
-// A NameError is about an entry that the file system cannot hold.
 type NameError struct {
-	// Refusal is the system's answer. It is nil if the name is taken for another entry's.
 	Refusal error
-	// SameAs is the path of that other entry, if the two differ only in letter case.
-	SameAs string
+	SameAs  string
 }
 
 func (e *NameError) Error() string { return "not possible on this medium" }
 
-// An ArchiveError is about entries that cannot be given the sender's metadata.
 type ArchiveError struct {
 	Files  []string
 	Reason error
@@ -94,13 +82,11 @@ type ArchiveError struct {
 func (e *ArchiveError) Error() string { return fmt.Sprintf("%d entries: %v", len(e.Files), e.Reason) }
 func (e *ArchiveError) Unwrap() error { return e.Reason }
 
-// An InterruptedError is a failure that has left an update unfinished.
 type InterruptedError struct{ Err error }
 
 func (e *InterruptedError) Error() string { return e.Err.Error() }
 func (e *InterruptedError) Unwrap() error { return e.Err }
 
-// A CleanupError is a failure to remove the work folder of an update that is complete.
 type CleanupError struct{ Err error }
 
 func (e *CleanupError) Error() string { return e.Err.Error() }
