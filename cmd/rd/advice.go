@@ -23,7 +23,9 @@ func (c *command) advise(err error) string {
 	if advice := c.adviseOnUnfinished(err); advice != "" {
 		return advice
 	}
-	if shape, ok := errors.AsType[*disk.ShapeError](err); ok {
+	if shape, ok := errors.AsType[*disk.ShapeError](err); ok && (c.isChain || c.verb == "status") {
+		return "Name only the deltas that are for " + c.names[0] + "."
+	} else if ok {
 		return fmt.Sprintf("Name %s here. Both versions must be files, or both folders.", shapeName(shape.WantFolder))
 	}
 	if difference, ok := errors.AsType[*update.DifferenceError](err); ok && difference.Outlook != 0 {
@@ -42,6 +44,8 @@ func (c *command) advise(err error) string {
 		return "Free some space, or put the journal on another medium with --journal DIR."
 	case errors.Is(err, disk.ErrIsInput) && c.verb == "patch" && !c.overwrite && c.files.IsDevice(c.names[0]) && c.names[0] == c.names[2]:
 		return "To update a device where it lies, use --overwrite --journal DIR."
+	case errors.Is(err, disk.ErrExists) && c.verb == "patch" && c.contentKind(c.names[2]) == format.Delta:
+		return "That output is a delta. To apply both deltas: " + c.withNames(c.names, "--in-place")
 	case errors.Is(err, deltafile.ErrScratch):
 		return "Set TMPDIR (TMP on Windows) to a folder with room for the new files that have copies. Only a check needs that."
 	case isUsage(err):
@@ -104,6 +108,9 @@ func isAboutJournal(err error) bool {
 func (c *command) adviseOnLocalChange(outlook update.Outlook) string {
 	switch outlook {
 	case update.CanKeep:
+		if c.isChain {
+			return adviseOnWrongOld(c.signed) + " If the changes are your own, try --keep-local: the first delta does not need those files."
+		}
 		return adviseOnWrongOld(c.signed) +
 			" If the changes are your own, --keep-local gets through: the update neither reads nor changes those files."
 	case update.CannotKeep:

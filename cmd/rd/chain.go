@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"rd/deltafile/update"
@@ -25,6 +26,7 @@ func (c *command) seemsOutput(name, old string) bool {
 // patchChain applies those of some deltas that lead from OLD to the latest version.
 func (c *command) patchChain(ctx context.Context, old string, deltas []string) error {
 	c.isChanging = true
+	c.isChain = true
 	chain, err := update.NewChain(ctx, old, deltas, c.updateOptions(""))
 	if err != nil {
 		return err
@@ -89,8 +91,7 @@ func linkNames(links []update.Link) (names []string) {
 
 func describeUndecided(e *update.RouteError) string {
 	if gap, ok := errors.AsType[*update.GapError](e); ok {
-		return fmt.Sprintf("a delta is missing: %s makes %s, and %s needs %s",
-			gap.Before.Name, nameVersion(gap.Before.New), gap.After.Name, nameVersion(gap.After.Old))
+		return describeGap(gap)
 	}
 	var ends []string
 	for _, link := range e.Ends {
@@ -106,16 +107,30 @@ func describeUndecided(e *update.RouteError) string {
 	return fmt.Sprintf("the deltas do not tell which version is the latest: %s; %s", strings.Join(ends, ", "), reason)
 }
 
+func describeGap(gap *update.GapError) string {
+	text := fmt.Sprintf("a delta is missing: %s makes %s, and %s needs %s",
+		gap.Before.Name, nameVersion(gap.Before.New), gap.After.Name, nameVersion(gap.After.Old))
+	if before, after := gap.Before.New.Folder, gap.After.Old.Folder; before != nil && !slices.Equal(before.Excludes, after.Excludes) {
+		text += "; or else they only seem not to join up, as their exclude patterns differ: then apply them one at a time"
+	}
+	return text
+}
+
 // adviseOnUndecided offers each route as a command, on a line of its own.
 func (c *command) adviseOnUndecided(e *update.RouteError) []string {
-	advice := "Bring the delta that is missing"
-	if errors.Is(e, update.ErrCircle) {
-		advice = "Leave out the delta that goes back"
+	advice := fmt.Sprintf("%s is at %s. ", c.names[0], nameVersion(e.At))
+	switch e.Reason {
+	case update.ErrCircle:
+		advice += "Leave out the delta that goes back"
+	case update.ErrRightsAlone:
+		advice += "Keep only the latest of those deltas"
+	default:
+		advice += "Bring the delta that is missing"
 	}
 	if len(e.Routes) == 0 {
-		return []string{advice + ". None of these deltas is sure to bring " + c.names[0] + " any further."}
+		return []string{advice + ": none of these is sure to lead any further."}
 	}
-	lines := []string{advice + ", or choose the version yourself:"}
+	lines := []string{advice + ", or choose another version yourself:"}
 	for _, route := range e.Routes {
 		lines = append(lines, "    "+c.patchCommand(linkNames(route)))
 	}

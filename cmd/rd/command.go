@@ -24,6 +24,7 @@ type command struct {
 	started    time.Time
 	isFolder   bool         // what is being patched is one
 	isChanging bool         // OLD itself
+	isChain    bool         // several deltas were named
 	hasChanged bool         // an earlier delta of a chain has been applied, or a device has been written to
 	signed     sigfile.File // the version that a delta which has failed needs
 

@@ -141,7 +141,7 @@ func (p *infoPage) localChanges(changes []changeInfo, isVerbose bool) {
 		case i == most && !isVerbose:
 			p.rowf("", "and %d more, which -v lists", len(changes)-most)
 			return
-		case change.Path == ".":
+		case change.Path == "":
 			p.row(string(change.Kind), "a file that keeps its size; the deltas cannot tell which")
 		default:
 			p.row(string(change.Kind), change.Path)

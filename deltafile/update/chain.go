@@ -6,6 +6,7 @@ import (
 	"rd/deltafile"
 	"rd/deltafile/update/internal/chain"
 	"rd/format"
+	"rd/sigfile"
 )
 
 // A Link is one delta of a chain.
@@ -26,6 +27,8 @@ func (e *GapError) Unwrap() error { return format.ErrWrongOld }
 type RouteError struct {
 	// Reason is an [ErrNoOrder] or a [GapError].
 	Reason error
+	// At is the version that the old one is, or is nearest to.
+	At sigfile.File
 	// Ends has a link to each version that may be the latest.
 	Ends []Link
 	// Routes lead from the old version to each of those that it can reach.

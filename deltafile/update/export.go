@@ -27,7 +27,7 @@ func export(err error) error {
 	case *chain.GapError:
 		return &GapError{Before: exportLink(e.Before), After: exportLink(e.After)}
 	case *chain.RouteError:
-		return &RouteError{Reason: export(e.Reason), Ends: exportLinks(e.Ends), Routes: convert(e.Routes, exportLinks)}
+		return &RouteError{Reason: export(e.Reason), At: e.At, Ends: exportLinks(e.Ends), Routes: convert(e.Routes, exportLinks)}
 	case *problem.AppliedError:
 		return (*AppliedError)(e)
 	case *problem.NameError:

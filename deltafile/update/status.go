@@ -14,7 +14,7 @@ type Status struct {
 	Unfinished *Unfinished
 	// Version is the one, of those that the deltas know, which it is or is nearest to. It is nil if there is none.
 	Version *sigfile.File
-	// Local lists how a folder differs from Version. The path "." stands for a change in a file that cannot be told.
+	// Local lists how a folder differs from Version. An empty path stands for a change in a file that cannot be told.
 	Local []deltafile.Change
 	// IsCertain is false if the deltas change some of those entries too, so that the folder may be another version.
 	IsCertain bool

@@ -6,6 +6,7 @@ import (
 
 	"rd/deltafile/update/internal/route"
 	"rd/format"
+	"rd/sigfile"
 )
 
 // Package update exports these, and says what each means.
@@ -29,9 +30,8 @@ func (e *GapError) Unwrap() error { return format.ErrWrongOld }
 // A RouteError is about deltas that do not determine one latest version.
 type RouteError struct {
 	Reason error
-	// Ends has a link to each version that may be the latest.
-	Ends []Link
-	// Routes lead from the old version to each of those that it can reach.
+	At     sigfile.File
+	Ends   []Link
 	Routes [][]Link
 }
 
@@ -40,7 +40,7 @@ func (e *RouteError) Unwrap() error { return e.Reason }
 
 // undecided returns the error for a graph with some ends, of which the old version cannot be told to need one.
 func (v *versions) undecided(start int, ends []int) *RouteError {
-	e := &RouteError{Reason: v.reasonFor(start, ends)}
+	e := &RouteError{Reason: v.reasonFor(start, ends), At: v.describe(start)}
 	for _, end := range ends {
 		lasts := v.loopsAt(end)
 		if link := v.linkTo(end); link != nil {

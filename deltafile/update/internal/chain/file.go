@@ -92,7 +92,7 @@ func (f *oldFile) fit(ctx context.Context, v *versions, version int) (fit, error
 	}
 	var result fit
 	mode := f.in.Old.Info().Mode()
-	if mode.Perm() != v.sides[version].mode && !f.in.KeepModes {
+	if !f.in.KeepModes && f.hasOtherMetadata(v.sides[version]) {
 		result.oddities = 1
 	}
 	for _, link := range v.before(version) {
@@ -109,7 +109,19 @@ func (f *oldFile) fit(ctx context.Context, v *versions, version int) (fit, error
 // foresee finds nothing: what the first link makes is just what the next needs.
 func (f *oldFile) foresee(context.Context, []*Link) error { return nil }
 
-// localChanges finds none: a file fits only the version that it is.
-func (f *oldFile) localChanges(context.Context, *versions, int) ([]deltafile.Change, error) {
-	return nil, nil
+func (f *oldFile) hasOtherMetadata(version side) bool {
+	mode := f.in.Old.Info().Mode()
+	if !mode.IsRegular() || f.in.Old.Medium().InventsModes {
+		return false
+	}
+	hasOtherMode := version.hasModes && version.mode != 0 && mode.Perm() != version.mode
+	return hasOtherMode || version.archive != nil && !f.in.Old.HasExtra(version.archive.Extras["."])
+}
+
+// localChanges finds none of content: a file fits only the version whose bytes it has.
+func (f *oldFile) localChanges(_ context.Context, v *versions, version int) ([]deltafile.Change, error) {
+	if f.in.KeepModes || !f.hasOtherMetadata(v.sides[version]) {
+		return nil, nil
+	}
+	return []deltafile.Change{{Kind: deltafile.Changed, Path: "."}}, nil
 }

@@ -78,7 +78,7 @@ type reading struct {
 }
 
 // unplaced stands for a file that only a digest of several shows to differ.
-const unplaced = "."
+const unplaced = ""
 
 // read compares the folder with the old version of a link or, failing one, with the new version of
 // another. It returns nil if the folder has not had that other.
@@ -111,7 +111,7 @@ func (f *oldFolder) localChanges(ctx context.Context, v *versions, version int) 
 		return nil, cmp.Or(err, format.Blame(f.dir.Name, format.ErrChanged))
 	}
 	err = r.verify(ctx, from, to)
-	return r.listChanges(v.sides[version].hasModes), err
+	return r.listChanges(v.sides[version], f.in.KeepModes), err
 }
 
 func (f *oldFolder) fit(ctx context.Context, v *versions, version int) (fit, error) {
@@ -120,7 +120,7 @@ func (f *oldFolder) fit(ctx context.Context, v *versions, version int) (fit, err
 	if r == nil || err != nil {
 		return fit{differences: noFit}, err
 	}
-	result := fit{differences: len(r.differing), oddities: len(r.listChanges(v.sides[version].hasModes && !f.in.KeepModes))}
+	result := fit{differences: len(r.differing), oddities: len(r.listChanges(v.sides[version], f.in.KeepModes))}
 	for _, link := range v.before(version) {
 		e := evidence{folder: f.viewOf(link), link: link, now: r, side: v.sides[version], isLast: v.madeBy(link) == version}
 		e.isMadeUpFor = !f.in.KeepModes && v.goesOnByArchive(version)

@@ -132,9 +132,9 @@ func (v *versions) describe(version int) sigfile.File {
 
 // mayExplain reports whether some link changes the content at the path of a local change.
 func (v *versions) mayExplain(change deltafile.Change) bool {
-	return slices.ContainsFunc(v.links, func(link *Link) bool {
+	return change.Path != "." && slices.ContainsFunc(v.links, func(link *Link) bool {
 		before, after := link.Old.Folder.Find(change.Path), link.New.Folder.Find(change.Path)
 		keepsShape := before == after || before != nil && after != nil && before.Like(after)
-		return cmp.Or(change.Path == ".", link.changed[change.Path], !keepsShape)
+		return cmp.Or(change.Path == unplaced, link.changed[change.Path], !keepsShape)
 	})
 }

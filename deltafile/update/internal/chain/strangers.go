@@ -34,9 +34,9 @@ func mayBeRuined(name string, err error, sound []*Link) bool {
 		return err != nil
 	}
 	hasName := func(part func(string) string) bool {
-		return slices.ContainsFunc(sound, func(link *Link) bool { return part(link.Name) == part(name) })
+		return slices.ContainsFunc(sound, func(link *Link) bool { return part(withoutLayers(link.Name)) == part(withoutLayers(name)) })
 	}
-	if filepath.Ext(name) == ".delta" || hasName(withoutNumbers) {
+	if filepath.Ext(withoutLayers(name)) == ".delta" || hasName(withoutNumbers) {
 		return true
 	}
 	file, err := os.Open(name)
@@ -49,7 +49,13 @@ func mayBeRuined(name string, err error, sound []*Link) bool {
 	return err != nil || hasEnd || isNearPreamble(head) || isBlank(head) && (len(sound) == 0 || hasName(extension))
 }
 
-var numbers = regexp.MustCompile(`[0-9]+`)
+var (
+	numbers = regexp.MustCompile(`[0-9]+`)
+	layers  = regexp.MustCompile(`(\.(gz|bz2|xz|zst))?(\.[0-9]{3,4})?$`)
+)
+
+// withoutLayers drops the endings that compressing and splitting add.
+func withoutLayers(name string) string { return layers.ReplaceAllString(name, "") }
 
 func withoutNumbers(name string) string { return numbers.ReplaceAllString(filepath.Base(name), "0") }
 

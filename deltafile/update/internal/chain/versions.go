@@ -92,12 +92,15 @@ func (v *versions) number(s side) int {
 func (v *versions) startsOf(i int) (starts []int) {
 	link := v.links[i]
 	for other, version := range v.makes {
-		if other != i && link.oldSide().mayBe(v.sides[version]) && !slices.Contains(starts, version) {
+		if other != i && link.oldSide().mayBe(v.sides[version]) && !link.precedes(v.links[other]) && !slices.Contains(starts, version) {
 			starts = append(starts, version)
 		}
 	}
 	if len(starts) == 0 {
 		return []int{v.number(link.oldSide())}
+	}
+	if labelled := slices.DeleteFunc(slices.Clone(starts), func(start int) bool { return !v.hasLabel(start, link.Old.Label) }); len(labelled) > 0 {
+		return labelled
 	}
 	if link.Archive != nil || !link.changesContent() {
 		return starts
@@ -107,6 +110,16 @@ func (v *versions) startsOf(i int) (starts []int) {
 		return slices.ContainsFunc(starts, func(other int) bool { return v.Later(start)[other] && !v.Later(other)[start] })
 	}
 	return slices.DeleteFunc(slices.Clone(starts), isPassed)
+}
+
+// precedes reports whether labels show that another link comes next, where the versions differ only in what a signature lacks.
+func (l *Link) precedes(other *Link) bool {
+	return !l.changesContent() && l.New.Label != "" && other.Old.Label == l.New.Label && other.New.Label != l.Old.Label
+}
+
+// hasLabel reports whether some link gives a version a label, which may be empty.
+func (v *versions) hasLabel(version int, label string) bool {
+	return label != "" && slices.ContainsFunc(v.links, func(link *Link) bool { return link.New.Label == label && v.madeBy(link) == version })
 }
 
 // joinSigned lets a link whose signature has a receiver's own modes start at the version which that receiver ran.
