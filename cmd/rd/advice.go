@@ -69,6 +69,8 @@ func (c *command) adviseOnUnfinished(err error) string {
 	edited, isEdited := errors.AsType[*update.EditedError](err)
 	file, _ := errors.AsType[*format.FileError](err)
 	switch {
+	case errors.Is(err, update.ErrLocked):
+		return "Unlock that folder, and run the command again."
 	case c.undo && isEdited:
 		return "Move the file out of the folder, so that your change is kept, and run the command again."
 	case isEdited && edited.CanKeep && !c.keepLocal:

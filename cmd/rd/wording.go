@@ -144,6 +144,7 @@ var refusals = phrases{
 	{disk.ErrNeedsRoot, "that needs root"},
 	{disk.ErrNoExtras, "this medium or system keeps no owners, or not such attributes"},
 	{disk.ErrExtraNotKept, "the system did not keep the owner, set-id bits or attributes"},
+	{update.ErrLocked, "it is encrypted, and locked"},
 	{update.ErrJournalInClear, "the file is in an encrypted folder, and its journal would not be encrypted"},
 	{update.ErrSlotInUse, "it is not empty, and has a volume, quota or encryption of its own"},
 }

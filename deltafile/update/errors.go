@@ -52,6 +52,8 @@ var (
 	ErrJournalUnfit = problem.ErrJournalUnfit
 	// ErrJournalInClear is about a journal that would hold some of an encrypted file, and not be encrypted itself.
 	ErrJournalInClear = problem.ErrJournalInClear
+	// ErrLocked is about an encrypted folder whose key is absent, and in which the update changes something.
+	ErrLocked = problem.ErrLocked
 	// ErrRespelled is the refusal of a file system that takes a name, and changes it.
 	ErrRespelled = problem.ErrRespelled
 )

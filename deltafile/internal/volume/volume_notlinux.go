@@ -2,7 +2,10 @@
 
 package volume
 
-// Only Linux has btrfs and overlayfs.
+// Only Linux has btrfs, overlayfs and folders that are encrypted on their own.
+
+// IsLocked reports whether a folder is encrypted and its key is absent.
+func IsLocked(folder string) bool { return false }
 
 // IsNoCOW reports whether a file has the NOCOW flag of btrfs.
 func IsNoCOW(path string) bool { return false }

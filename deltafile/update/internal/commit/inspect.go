@@ -99,6 +99,15 @@ func (n *Inspector) checkFresh() error {
 	return problem.Join(conflicts, n.checkAdjustments(locate))
 }
 
+// checkUnlocked covers the folders in which only metadata changes. Any other has an inner work folder, which has been looked at.
+func (n *Inspector) checkUnlocked() error {
+	locks := snapshot.NewLocks(n.dir)
+	for _, a := range n.log.adjustments {
+		locks.LookAbove(a.path)
+	}
+	return locks.Err()
+}
+
 // checkAdjustments names the files that are to get a new mode or owner, and have been written meanwhile.
 func (n *Inspector) checkAdjustments(locate func(string) string) error {
 	var conflicts []error
@@ -121,6 +130,9 @@ func (n *Inspector) checkAdjustments(locate func(string) string) error {
 // was staged is intact. It lists the entries that were placed, and have been edited since. IsSigned reads an
 // old file, and reports whether it has the bytes that were signed.
 func (n *Inspector) CheckResume(isSigned func(file *snapshot.Entry) (bool, error)) (edited []string, _ error) {
+	if err := n.checkUnlocked(); err != nil {
+		return nil, err
+	}
 	left, err := n.ungathered()
 	if err != nil {
 		return nil, err

@@ -54,7 +54,7 @@ func (n *Inspector) ForeseeUndo() error {
 	if n.work.Phase() != workdir.Placing {
 		return nil
 	}
-	var refusals []error
+	refusals := []error{n.checkUnlocked()}
 	checked := map[string]bool{}
 	err := n.eachStep(n.log.steps, func(s *step, at position) error {
 		if !at.isPlaced && !at.isAside {

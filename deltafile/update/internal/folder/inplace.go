@@ -88,6 +88,9 @@ func (t *inPlace) surveyContent(ctx context.Context, notOld error) error {
 
 // obstacles returns all that is known to stand in the way of a pass.
 func (t *inPlace) obstacles(p pass) error {
+	if err := foresee.Locked(p.first, t.Dir); err != nil { // the rest would be misleading
+		return err
+	}
 	errs := []error{p.finding.edits.Explain(p.first, t.Dir.Dir), foresee.InPlace(p.first, t.Dir)}
 	if len(p.first.Local) > 0 {
 		errs = append(errs, content.CheckHistory(t.Folder, p.first))

@@ -137,3 +137,22 @@ func refusalOf(entry *tree.Entry, medium disk.Medium) error {
 	}
 	return medium.Refusal(name, entry.Kind, entry.Size)
 }
+
+// Locked names the locked folders that hide something which a plan changes or needs.
+func Locked(p *plan.Plan, dir *disk.Dir) error {
+	locks := snapshot.NewLocks(dir)
+	for signed, present := range p.Target.Against(p.Change.Signed) {
+		if present != nil || p.Change.Keeps(signed) {
+			continue
+		}
+		if isLeftAlone := p.Local[signed.Path] && p.Change.Wanted.Find(signed.Path) != nil; !isLeftAlone {
+			locks.LookAbove(signed.Path)
+		}
+	}
+	for i := range p.Actions {
+		if a := &p.Actions[i]; a.Places() && a.Present == nil {
+			locks.LookAbove(a.Path())
+		}
+	}
+	return locks.Err()
+}

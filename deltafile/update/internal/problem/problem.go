@@ -24,6 +24,7 @@ var (
 	ErrOtherOverwrite   = fmt.Errorf("%w by another delta", ErrHalfWritten)
 	ErrJournalUnfit     = fmt.Errorf("%w, and changed since", ErrHalfWritten)
 	ErrJournalInClear   = errors.New("unencrypted journal of an encrypted file")
+	ErrLocked           = errors.New("encrypted, and locked")
 	ErrNotSeekable      = errors.New("not seekable")
 	ErrSlotInUse        = errors.New("mount point in use")
 	ErrRespelled        = errors.New("it would change the name")

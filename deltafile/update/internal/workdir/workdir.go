@@ -68,8 +68,14 @@ func Open(dir *disk.Dir) (*Work, error) {
 	if w.phase, err = readPhase(dir); err != nil {
 		return w, err
 	}
-	w.inner, err = readInner(dir)
-	return w, err
+	if w.inner, err = readInner(dir); err != nil {
+		return w, err
+	}
+	locks := snapshot.NewLocks(dir)
+	for _, inner := range w.inner {
+		locks.LookAbove(inner)
+	}
+	return w, locks.Err()
 }
 
 func readPhase(dir *disk.Dir) (Phase, error) {
