@@ -1,13 +1,7 @@
 package deltafile
 
 import (
-	"crypto/aes"
-	"crypto/cipher"
-	"crypto/rand"
-	"encoding/binary"
-	"errors"
-	"os"
-
+	"rd/deltafile/internal/scratch"
 	"rd/format"
 	"rd/format/segment"
 )
@@ -37,35 +31,22 @@ func parseOriginals(p *format.Parser, newSize int64) (originals segment.Spans) {
 	return originals
 }
 
-// ErrScratch is among the causes of a failure to write the temporary file of [Delta.Written].
-var ErrScratch = errors.New("no scratch space")
+// ErrScratch is among the causes of a failure to write a temporary file, such as that of [Delta.Written].
+var ErrScratch = scratch.ErrUnusable
 
-// A scratchError reads as its cause.
-type scratchError struct{ error }
-
-func (e scratchError) Unwrap() []error { return []error{e.error, ErrScratch} }
-
-// A keeper holds the originals as they are written: in memory if they are few, or else in a
-// temporary file. It must be closed.
+// A keeper holds the originals as they are written. It must be closed.
 type keeper struct {
 	originals segment.Spans
 	places    []int64 // where each starts among the kept bytes
-	size      int64   // of all
-	memory    []byte
-	file      *os.File // nil until it is needed
-	// key encrypts that file, since the folder may be encrypted and the temporary one not.
-	key     cipher.Block
-	written int64
-	scratch []byte
+	kept      scratch.Store
 }
-
-const mostInMemory = 8 << 20
 
 func newKeeper(originals segment.Spans) *keeper {
 	k := &keeper{originals: originals}
+	var place int64
 	for _, span := range originals {
-		k.places = append(k.places, k.size)
-		k.size += span.End - span.Start
+		k.places = append(k.places, place)
+		place += span.End - span.Start
 	}
 	return k
 }
@@ -77,61 +58,17 @@ func (k *keeper) keep(data []byte, offset int64) error {
 		if span.Start >= end {
 			break
 		}
-		if err := k.append(data[max(span.Start-offset, 0) : min(span.End, end)-offset]); err != nil {
-			return format.Cannot("write", temporaryName(), scratchError{err})
+		if _, err := k.kept.Write(data[max(span.Start-offset, 0) : min(span.End, end)-offset]); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (k *keeper) append(p []byte) (err error) {
-	if k.size <= mostInMemory {
-		k.memory = append(k.memory, p...)
-		return nil
-	}
-	if k.file == nil {
-		k.file, err = os.CreateTemp("", "rd-repeated-")
-		if err != nil {
-			return err
-		}
-		os.Remove(k.file.Name()) // so that a killed run leaves nothing, where the system allows
-		secret := make([]byte, aes.BlockSize)
-		rand.Read(secret)
-		k.key, _ = aes.NewCipher(secret) // its size is valid
-	}
-	k.scratch = append(k.scratch[:0], p...)
-	k.crypt(k.scratch, k.written)
-	k.written += int64(len(p))
-	_, err = k.file.Write(k.scratch)
-	return err
-}
-
-// crypt encrypts or decrypts the bytes that have a place in the file.
-func (k *keeper) crypt(p []byte, place int64) {
-	var counter, skipped [aes.BlockSize]byte
-	binary.BigEndian.PutUint64(counter[8:], uint64(place/aes.BlockSize))
-	stream := cipher.NewCTR(k.key, counter[:])
-	stream.XORKeyStream(skipped[:place%aes.BlockSize], skipped[:place%aes.BlockSize])
-	stream.XORKeyStream(p, p)
-}
-
-func temporaryName() string { return "a temporary file in " + os.TempDir() }
-
 // ReadAt takes an offset in the new version. The bytes must lie in one original, and have been kept.
 func (k *keeper) ReadAt(p []byte, offset int64) (int, error) {
 	n := len(k.originals) - len(k.originals.After(offset))
-	place := k.places[n] + offset - k.originals[n].Start
-	if k.file == nil {
-		return copy(p, k.memory[place:]), nil
-	}
-	read, err := k.file.ReadAt(p, place)
-	k.crypt(p[:read], place)
-	return read, format.Cannot("read", temporaryName(), err)
+	return k.kept.ReadAt(p, k.places[n]+offset-k.originals[n].Start)
 }
 
-func (k *keeper) close() {
-	if k.file != nil {
-		k.file.Close()
-		os.Remove(k.file.Name())
-	}
-}
+func (k *keeper) close() { k.kept.Close() }

@@ -56,6 +56,11 @@ func NewFrameWriter(w io.Writer, kind Kind) *FrameWriter {
 	return &FrameWriter{w: w, sum: Checksum(0, preamble), pending: preamble}
 }
 
+// ResumeFrames returns a writer of the rest of a file, given the last checksum so far.
+func ResumeFrames(w io.Writer, checksum uint32) *FrameWriter {
+	return &FrameWriter{w: w, sum: checksum}
+}
+
 // Write writes one frame, whose payload is the pieces joined.
 func (w *FrameWriter) Write(t FrameType, pieces ...[]byte) error {
 	size := 0

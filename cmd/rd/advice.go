@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,7 +21,7 @@ func (c *command) advise(err error) string {
 	if _, ok := errors.AsType[interruption](err); ok {
 		return "Run the same command again to finish the job."
 	}
-	if advice := c.adviseOnUnfinished(err); advice != "" {
+	if advice := cmp.Or(c.adviseOnSeal(err), c.adviseOnUnfinished(err)); advice != "" {
 		return advice
 	}
 	if shape, ok := errors.AsType[*disk.ShapeError](err); ok && (c.isChain || c.verb == "status") {
@@ -38,6 +39,10 @@ func (c *command) advise(err error) string {
 		return adviseOnApplied(applied)
 	}
 	switch {
+	case errors.Is(err, deltafile.ErrScratch) && c.trust != nil:
+		return "Set TMPDIR (TMP on Windows) to a folder with enough free space. A sealed delta that cannot be read twice is kept there."
+	case errors.Is(err, deltafile.ErrScratch):
+		return "Set TMPDIR (TMP on Windows) to a folder with room for the new files that have copies. Only a check needs that."
 	case lacksRoom(err) && c.inPlace && !c.overwrite && !c.isFolder:
 		return "Free some space, or use --overwrite, which needs room only for what changes."
 	case lacksRoom(err) && c.overwrite && isAboutJournal(err):
@@ -46,8 +51,6 @@ func (c *command) advise(err error) string {
 		return "To update a device where it lies, use --overwrite --journal DIR."
 	case errors.Is(err, disk.ErrExists) && c.verb == "patch" && c.contentKind(c.names[2]) == format.Delta:
 		return "That output is a delta. To apply both deltas: " + c.withNames(c.names, "--in-place")
-	case errors.Is(err, deltafile.ErrScratch):
-		return "Set TMPDIR (TMP on Windows) to a folder with room for the new files that have copies. Only a check needs that."
 	case isUsage(err):
 		return c.usageHint()
 	case errors.Is(err, format.ErrWrongKind) && c.verb != "info" && !errors.Is(err, update.ErrNoOldDigest) && !errors.Is(err, update.ErrNoDelta):

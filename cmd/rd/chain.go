@@ -61,7 +61,7 @@ func (c *command) patchLinks(ctx context.Context, old string, links []update.Lin
 	}
 	for i, link := range links {
 		c.names = []string{old, link.Name, ""}
-		if err := c.patchOnce(ctx, old, link.Name, ""); err != nil {
+		if err := c.patchOnce(ctx, old, link.Name, "", &link); err != nil {
 			if i > 0 {
 				c.noteProgress(old, links[i-1])
 			}

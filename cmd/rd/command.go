@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"rd/deltafile/disk"
+	"rd/deltafile/seal"
 	"rd/format"
 	"rd/sigfile"
 )
@@ -28,6 +29,7 @@ type command struct {
 	hasChanged bool         // an earlier delta of a chain has been applied, or a device has been written to
 	signed     sigfile.File // the version that a delta which has failed needs
 
+	trust   *seal.Trust // nil unless keys were named
 	files   disk.Job
 	console *console
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"golang.org/x/crypto/ssh"
+
 	"rd/deltafile/create"
 	"rd/format"
 	"rd/sigfile"
@@ -24,14 +26,20 @@ func (c *command) delta(ctx context.Context, names []string) error {
 		return usagef("-b, -S, -H, -R and --opaque are chosen when the signature is made; " +
 			"here they apply only to --next-signature, and --opaque to --exact")
 	}
-	result, err := create.Delta(ctx, sig, newVersion, delta, c.createOptions("comparing"))
+	key, err := c.loadKey(ctx)
 	if err != nil {
 		return err
 	}
-	return c.reportDelta(result, delta)
+	opts := c.createOptions("comparing")
+	opts.Seal = key
+	result, err := create.Delta(ctx, sig, newVersion, delta, opts)
+	if err != nil {
+		return err
+	}
+	return c.reportDelta(result, delta, key)
 }
 
-func (c *command) reportDelta(result *create.DeltaResult, name string) error {
+func (c *command) reportDelta(result *create.DeltaResult, name string, key ssh.Signer) error {
 	c.noteRepairs(result.SignatureName, result.Repaired)
 	stats := statisticsOf(result.Info)
 	stats.Blocks = result.Signature.Blocks
@@ -49,6 +57,10 @@ func (c *command) reportDelta(result *create.DeltaResult, name string) error {
 		summary += ", " + describeChanges(result.Changes)
 	}
 	summary += mentionLabel(result.New)
+	if key != nil {
+		stats.SealedBy = ssh.FingerprintSHA256(key.PublicKey())
+		summary += ", sealed by " + stats.SealedBy
+	}
 	if hint := c.explainPoorMatch(result); hint != "" {
 		summary += "; " + hint
 	}

@@ -32,6 +32,7 @@ type description struct {
 	Old *versionInfo `json:"old,omitzero"`
 	New *versionInfo `json:"new,omitzero"`
 	*deltaInfo
+	Seal *sealInfo `json:"seal,omitzero"`
 
 	isFlawed bool // perhaps only in the label of a part, where there is nothing to repair
 }

@@ -7,11 +7,12 @@ import (
 	"strconv"
 
 	"rd/deltafile/disk"
+	"rd/deltafile/seal"
 	"rd/deltafile/update"
 	"rd/format"
 )
 
-// The exit codes are rdiff's, and one more.
+// The exit codes are rdiff's, and two more.
 const (
 	exitIO        = 100
 	exitUsage     = 101
@@ -21,6 +22,7 @@ const (
 	exitDamaged   = 106
 	exitBadValue  = 108
 	exitWrongOld  = 110
+	exitUnproven  = 111
 )
 
 var errUsage = errors.New("usage")
@@ -37,6 +39,8 @@ func exitCode(err error) int {
 	switch {
 	case isUsage(err), errors.Is(err, disk.ErrTerminal):
 		return exitUsage
+	case errors.Is(err, seal.ErrUnproven):
+		return exitUnproven
 	case errors.Is(err, format.ErrTruncated):
 		return exitTruncated
 	case errors.Is(err, format.ErrWrongKind):

@@ -75,6 +75,7 @@ var kindsByCode = map[int]string{
 	exitTooNew:    "too_new",
 	exitDamaged:   "damaged",
 	exitBadValue:  "bad_value",
+	exitUnproven:  "unproven",
 	exitWrongOld:  "wrong_old",
 }
 

@@ -33,6 +33,7 @@ delta is then several times smaller, and no signature has to travel.
 Examples:
    rd delta app.sig app-1.1.tar app.delta
    rd delta --exact --label 1.1 app-1.0.tar app-1.1.tar app.delta
+   rd delta --seal ~/.ssh/release_key site.sig site/ site.delta
    rd delta --split fat32 --parity 5% site.sig site/ /media/stick/site.delta
    rd delta --compress best --next-signature v3.sig v2.sig v3.img v3.delta
 
@@ -50,6 +51,7 @@ Examples:
    rd patch app-1.0.tar app.delta app-1.1.tar
    rd patch --check /srv/site /media/stick/site.delta
    rd patch --in-place /srv/site /media/stick/site.delta
+   rd patch --trust release_key.pub --in-place /srv/site /media/stick/*
    rd patch --overwrite --journal /var/tmp /dev/sdb2 /media/stick/image.delta`
 
 const statusHelp = `Print a short identifier of OLD's content, or report an unfinished update. With

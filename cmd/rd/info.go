@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"encoding/hex"
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"time"
 
 	"rd/deltafile"
+	"rd/deltafile/seal"
 	"rd/format"
 	"rd/format/carrier"
 	"rd/format/parts"
@@ -20,6 +23,9 @@ import (
 // info goes on after a bad file, and ends with the exit code of the first.
 func (c *command) info(ctx context.Context, names []string) error {
 	if err := c.takeNames(names, arity{first: "a file", inputs: len(names), most: len(names)}); err != nil {
+		return err
+	}
+	if err := c.loadTrust(); err != nil {
 		return err
 	}
 	code := 0
@@ -62,13 +68,41 @@ func (c *command) inspect(ctx context.Context, d *description) error {
 	case format.Signature:
 		err = d.readSignature(ctx, file)
 	default:
-		err = d.readDelta(ctx, file, c.verbose)
+		err = c.inspectDelta(ctx, d, file)
 	}
 	if err != nil {
 		return file.Blame(err)
 	}
 	d.isFlawed = file.Flaw() != nil
 	return nil
+}
+
+// inspectDelta also judges the seal, unless the delta is damaged. Without trust, that is never a failure.
+func (c *command) inspectDelta(ctx context.Context, d *description, file *carrier.Reader) error {
+	scanner := seal.NewScanner(file)
+	failure := d.readDelta(ctx, scanner, c.verbose)
+	if failure != nil {
+		return c.explainByTrust(ctx, file, failure)
+	}
+	found, judgement := scanner.Judge(c.trust)
+	if d.Seal = c.describeSeal(found, judgement); found != nil {
+		d.Seal.Message, d.Seal.Signature = found.Message, found.Signature
+	}
+	if c.trust == nil {
+		return nil
+	}
+	return judgement
+}
+
+// explainByTrust tells a delta that makes no sense because it was altered from one that is damaged.
+func (c *command) explainByTrust(ctx context.Context, file *carrier.Reader, failure error) error {
+	if c.trust == nil || !file.CanRewind() || file.Rewind() != nil {
+		return failure
+	}
+	if _, err := seal.Prove(ctx, file, c.trust, nil); errors.Is(err, seal.ErrUnproven) {
+		return err
+	}
+	return failure
 }
 
 // setLayers describes a file that has been read as far as it can be.
@@ -105,7 +139,7 @@ func (d *description) readSignature(ctx context.Context, file *carrier.Reader) e
 	return nil
 }
 
-func (d *description) readDelta(ctx context.Context, file *carrier.Reader, listChanges bool) error {
+func (d *description) readDelta(ctx context.Context, file io.Reader, listChanges bool) error {
 	delta, err := deltafile.Open(file)
 	if err != nil {
 		return err

@@ -32,6 +32,7 @@ func (c *command) show(d description, afterAnother bool) error {
 	if d.deltaInfo != nil {
 		page.delta(d)
 	}
+	page.seal("seal", d.Seal)
 	if d.OK {
 		page.row("check", d.verdict())
 	}
@@ -100,6 +101,12 @@ func (p *infoPage) version(label string, v *versionInfo) {
 	}
 	if v.Mode != "" {
 		p.rowf("", "mode %s, modified %s", v.Mode, v.Modified)
+	}
+}
+
+func (p *infoPage) seal(label string, s *sealInfo) {
+	if s != nil {
+		p.row(label, "sealed by "+s.String())
 	}
 }
 

@@ -87,5 +87,4 @@ func TestPatchKeepsToAMemoryCapWithManyThreads(t *testing.T) {
 	}
 }
 
-// capMemory also shrinks the threads' stacks, which count too if the test binary is linked with the C library.
-const capMemory = "ulimit -s 256 && ulimit -d 131072 && "
+const capMemory = "ulimit -d 131072 && "

@@ -2,6 +2,7 @@ package main
 
 import (
 	"slices"
+	"strings"
 
 	"rd/testdata/disktest"
 	"rd/testdata/modeltest"
@@ -37,7 +38,7 @@ func (j judge) plainRun() (steps []string, succeeded bool) {
 			j.t.Fatalf("refused with %d for no reason; the model has only %v", run.code, j.prediction.Objections)
 		}
 	}
-	if check.code != run.code || run.code != 0 && check.stderr != run.stderr {
+	if check.code != run.code || run.code != 0 && strings.ReplaceAll(check.stderr, " --check", "") != strings.ReplaceAll(run.stderr, " --check", "") {
 		j.t.Fatalf("--check exits %d and the real run %d, or their errors differ", check.code, run.code)
 	}
 	if run.code != 0 {

@@ -24,6 +24,8 @@ type options struct {
 	compress      codec.Method
 	label         string
 	nextSignature string
+	sealKey       string
+	trustFiles    []string
 	journal       string
 	layers        carrier.Layers
 	partDirs      []string
@@ -40,6 +42,7 @@ func (o *options) deltaFlags() []cli.Flag {
 		toggle(&o.exact, "take the old version itself in place of SIG, for the smallest delta", "exact"),
 		value(o.setNextSignature, "also write the signature of NEW to `FILE`", "next-signature"),
 		value(o.setLabel, "call the new version `TEXT`, in info, status and messages", "label"),
+		value(o.setSealKey, "prove who made the delta, with the SSH key in `FILE`; a public key must be in ssh-agent", "seal"),
 		o.forceFlag(),
 		value(choice(&o.compress), "compress with one of `zstd|xz|best|none` (default: zstd); best is slow", "compress"),
 	}
@@ -51,6 +54,7 @@ func (o *options) patchFlags() []cli.Flag {
 	own := []cli.Flag{
 		toggle(&o.inPlace, "update OLD itself", "in-place"),
 		toggle(&o.check, "prove that the update would succeed, and write nothing", "check"),
+		o.trustFlag(),
 		o.forceFlag(),
 		toggle(&o.keepLocal, "with --in-place, leave edited or removed files that the update does not need", "keep-local"),
 		toggle(&o.keepModes, "keep the modes that files have here, and leave out what --archive added", "keep-modes"),
@@ -68,11 +72,11 @@ func (o *options) statusFlags() []cli.Flag {
 		o.partDirFlag(),
 		o.threadsFlag(),
 	}
-	return slices.Concat(o.excludeFlags(), []cli.Flag{o.oneFileSystemFlag()}, rare, o.commonFlags())
+	return slices.Concat([]cli.Flag{o.trustFlag()}, o.excludeFlags(), []cli.Flag{o.oneFileSystemFlag()}, rare, o.commonFlags())
 }
 
 func (o *options) infoFlags() []cli.Flag {
-	return append([]cli.Flag{o.partDirFlag()}, o.commonFlags()...)
+	return append([]cli.Flag{o.trustFlag(), o.partDirFlag()}, o.commonFlags()...)
 }
 
 func (o *options) commonFlags() []cli.Flag {
@@ -130,6 +134,10 @@ func (o *options) writingFlags() []cli.Flag {
 		o.oneFileSystemFlag(),
 		value(o.setFormat, "write one of `rd|rdiff` (default: rd; a delta follows its signature)", "format"),
 	)
+}
+
+func (o *options) trustFlag() cli.Flag {
+	return value(o.addTrustFile, "accept only deltas that are sealed by a public key in `FILE`; repeatable, and RD_TRUST names one more", "trust")
 }
 
 func (o *options) partDirFlag() cli.Flag {

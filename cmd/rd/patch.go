@@ -7,6 +7,7 @@ import (
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
+	"rd/format"
 	"rd/sigfile"
 )
 
@@ -28,13 +29,16 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	if err := c.takeNames(names, takes); err != nil {
 		return err
 	}
+	if err := c.loadTrust(); err != nil {
+		return err
+	}
 	if c.console.canAsk() {
 		c.files.AskForPart = c.askForPart
 	}
 	if isChain {
 		return c.patchChain(ctx, c.names[0], c.names[1:])
 	}
-	return c.patchOnce(ctx, c.names[0], c.names[1], c.names[2])
+	return c.patchOnce(ctx, c.names[0], c.names[1], c.names[2], nil)
 }
 
 func (c *command) inPlaceFlag() string {
@@ -44,7 +48,8 @@ func (c *command) inPlaceFlag() string {
 	return "--in-place"
 }
 
-func (c *command) patchOnce(ctx context.Context, old, delta, output string) error {
+// patchOnce applies one delta. Link, unless it is nil, is what a chain has found that delta to be.
+func (c *command) patchOnce(ctx context.Context, old, delta, output string, link *update.Link) error {
 	c.isChanging = c.inPlace || c.overwrite || c.force && old == output
 	if info, err := os.Stat(old); err == nil && info.IsDir() { // its listings may be most of the heap
 		allowGarbage(scantGarbage)
@@ -54,6 +59,9 @@ func (c *command) patchOnce(ctx context.Context, old, delta, output string) erro
 		return err
 	}
 	defer plan.Close()
+	if found := plan.Info(); link != nil && found.Complete && found.New.Digest != link.New.Digest {
+		return format.Blame(delta, format.ErrChanged)
+	}
 	c.isFolder = plan.Info().Old.Folder != nil
 	if delta := plan.Info(); delta.Repacked > 0 || !delta.Complete {
 		allowGarbage(scantGarbage)
@@ -87,6 +95,7 @@ func (c *command) updateOptions(output string) *update.Options {
 		Journal:   c.journal,
 		KeepModes: c.keepModes,
 		KeepLocal: c.keepLocal,
+		Trust:     c.trust,
 		Threads:   c.threads,
 		Progress:  c.progress("patching"),
 		Job:       &c.files,
@@ -113,6 +122,9 @@ func (c *command) reportPatch(result *update.Result) error {
 	stats.RepairedBytes = result.Repaired
 	stats.Verified = result.Verified
 	stats.AlreadyNew = result.AlreadyNew
+	if result.Seal != nil {
+		stats.SealedBy = result.Seal.Fingerprint
+	}
 
 	if result.AlreadyNew {
 		stats.Before = stats.After
@@ -148,6 +160,9 @@ func (c *command) summarizePatch(result *update.Result) string {
 		verdict = describeChanges(result.Changes) + ", " + verdict
 	}
 	verdict += mentionLabel(result.New)
+	if result.Seal != nil {
+		verdict += ", sealed by " + c.describeSeal(result.Seal, nil).String()
+	}
 	if c.check {
 		return fmt.Sprintf("%s applies to %s: %s, %s", result.DeltaName, result.OldName, size, verdict)
 	}

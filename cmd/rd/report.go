@@ -32,6 +32,7 @@ type statistics struct {
 	AlreadyNew    bool          `json:"already_new"`
 	Before        *versionName  `json:"before"`
 	After         *versionName  `json:"after"`
+	SealedBy      string        `json:"sealed_by"`
 	Seconds       float64       `json:"seconds"`
 	Notes         []string      `json:"notes"`
 }

@@ -60,9 +60,6 @@ func TestGuides(t *testing.T) {
 				commands, _, _ := strings.Cut(block, "```")
 				script += commands
 			}
-			if strings.Contains(script, "minisign") {
-				disktest.Need(t, "minisign")
-			}
 			t.Chdir(t.TempDir())
 			disktest.WriteFile(t, "site/data", disktest.Random(1, 500_000))
 			for version, extra := range map[string]int{"release-2": 100, "release-3": 200} {
@@ -71,7 +68,8 @@ func TestGuides(t *testing.T) {
 			disktest.WriteFile(t, "stick/.keep", nil)
 			disktest.WriteFile(t, "release-1/data", disktest.Random(1, 500_000))
 			if page == "trust.md" {
-				script = "rd signature site | rd delta - release-3 site.delta\n" + script
+				disktest.Need(t, "ssh-keygen")
+				script = "rd signature site site.sig; ssh-keygen -q -t ed25519 -N '' -f release_key\n" + script
 			}
 			if out, err := exec.Command("sh", "-ec", script).CombinedOutput(); err != nil {
 				t.Fatalf("%v: %s", err, out)

@@ -17,6 +17,7 @@ var (
 		"verify":  "check",
 		"jobs":    "threads",
 		"ignore":  "exclude",
+		"sign":    "seal",
 	}
 	verbSynonyms = map[string]string{
 		"diff":   "delta",

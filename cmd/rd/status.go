@@ -17,7 +17,7 @@ type standing struct {
 	Unfinished   *unfinishedInfo `json:"unfinished"`
 	LocalChanges []changeInfo    `json:"local_changes"`
 	ToApply      []stepInfo      `json:"to_apply"`
-	NotNeeded    []string        `json:"not_needed"`
+	NotNeeded    []stepInfo      `json:"not_needed"`
 	IsLatest     bool            `json:"latest"`
 	Notes        []string        `json:"notes"`
 }
@@ -30,6 +30,7 @@ type unfinishedInfo struct {
 type stepInfo struct {
 	Delta string       `json:"delta"`
 	After *versionName `json:"after"`
+	Seal  *sealInfo    `json:"seal"`
 }
 
 func (c *command) status(ctx context.Context, names []string) error {
@@ -42,6 +43,11 @@ func (c *command) status(ctx context.Context, names []string) error {
 		return usagef("status needs a name for OLD")
 	case len(deltas) > 0 && (len(c.excludes) > 0 || c.oneFileSystem):
 		return usagef("--exclude, --exclude-from and -x are for status without deltas: a delta has its own patterns")
+	}
+	if len(deltas) > 0 {
+		if err := c.loadTrust(); err != nil {
+			return err
+		}
 	}
 	found, failure := update.NewStatus(ctx, old, deltas, c.updateOptions(""))
 	if found == nil {
@@ -56,7 +62,7 @@ func (c *command) status(ctx context.Context, names []string) error {
 		}
 		found.Version, found.IsCertain = version, true
 	}
-	s := newStanding(old, found)
+	s := c.newStanding(old, found)
 	s.IsLatest = len(deltas) > 0 && failure == nil && found.Unfinished == nil && len(found.Ahead) == 0
 	if err := c.showStanding(s, len(deltas) > 0); err != nil {
 		return err
@@ -64,8 +70,9 @@ func (c *command) status(ctx context.Context, names []string) error {
 	return failure
 }
 
-func newStanding(old string, status *update.Status) standing {
-	s := standing{File: old, IsCertain: status.IsCertain, LocalChanges: []changeInfo{}, ToApply: []stepInfo{}, NotNeeded: []string{}}
+func (c *command) newStanding(old string, status *update.Status) standing {
+	s := standing{File: old, IsCertain: status.IsCertain, LocalChanges: []changeInfo{}}
+	s.ToApply, s.NotNeeded = c.describeSteps(status.Ahead), c.describeSteps(status.Behind)
 	if status.Version != nil {
 		s.Version = versionNameOf(*status.Version)
 	}
@@ -75,13 +82,15 @@ func newStanding(old string, status *update.Status) standing {
 	for _, change := range status.Local {
 		s.LocalChanges = append(s.LocalChanges, changeInfo(change))
 	}
-	for _, link := range status.Ahead {
-		s.ToApply = append(s.ToApply, stepInfo{Delta: link.Name, After: versionNameOf(link.New)})
-	}
-	for _, link := range status.Behind {
-		s.NotNeeded = append(s.NotNeeded, link.Name)
-	}
 	return s
+}
+
+func (c *command) describeSteps(links []update.Link) []stepInfo {
+	steps := []stepInfo{}
+	for _, link := range links {
+		steps = append(steps, stepInfo{Delta: link.Name, After: versionNameOf(link.New), Seal: c.describeSeal(link.Seal, nil)})
+	}
+	return steps
 }
 
 func (c *command) showStanding(s standing, hasDeltas bool) error {
@@ -102,9 +111,11 @@ func (c *command) showStanding(s standing, hasDeltas bool) error {
 	page.localChanges(s.LocalChanges, c.verbose)
 	for _, step := range s.ToApply {
 		page.rowf("apply", "%s, which makes %s", step.Delta, step.After)
+		page.seal("", step.Seal)
 	}
-	for _, name := range s.NotNeeded {
-		page.row("skip", name)
+	for _, step := range s.NotNeeded {
+		page.row("skip", step.Delta)
+		page.seal("", step.Seal)
 	}
 	if s.Unfinished != nil {
 		page.WriteString("Unless rd is still working on it, run the same rd patch again. For a folder, rd patch --undo takes it back.\n")

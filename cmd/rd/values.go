@@ -155,3 +155,24 @@ func (o *options) setLabel(text string) error {
 	o.label = text
 	return format.CheckLimit("its length", len(text), format.MaxNameLength)
 }
+
+var errNoFile = errors.New("name a file")
+
+func (o *options) setSealKey(name string) error {
+	switch {
+	case name == "":
+		return errNoFile
+	case o.sealKey != "":
+		return errors.New("a delta has only one seal")
+	}
+	o.sealKey = name
+	return nil
+}
+
+func (o *options) addTrustFile(name string) error {
+	if name == "" {
+		return errNoFile
+	}
+	o.trustFiles = append(o.trustFiles, name)
+	return nil
+}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -75,12 +76,16 @@ var featureNames = map[create.Feature]string{
 	create.Compression: "--compress",
 	create.Archives:    "--archive",
 	create.Labels:      "--label",
+	create.Seals:       "--seal",
 	create.Parts:       "--split",
 	create.Parity:      "--parity",
 }
 
 // describeRefusal says why something cannot be done to a file.
 func describeRefusal(cause error) string {
+	if room, ok := errors.AsType[*disk.RoomError](cause); ok {
+		cause = room
+	}
 	switch cause := cause.(type) {
 	case *disk.RoomError:
 		if cause.OfEntries {
@@ -196,7 +201,7 @@ func describeFault(file string, cause error) string {
 		}
 		return "passed over " + file + ": it is not a delta"
 	}
-	if sentence := describePartFault(file, cause); sentence != "" {
+	if sentence := cmp.Or(describePartFault(file, cause), describeSealFault(file, cause)); sentence != "" {
 		return sentence
 	}
 	if sentence, ok := faults.lookUp(cause); ok {

@@ -6,6 +6,8 @@
 package create
 
 import (
+	"golang.org/x/crypto/ssh"
+
 	"rd/deltafile"
 	"rd/deltafile/disk"
 	"rd/format"
@@ -36,6 +38,8 @@ type Options struct {
 	Excludes []Exclude
 	// Label names the new version in a delta, and in NextSignature.
 	Label string
+	// Seal, if set, is the key that seals a delta. [rd/deltafile/seal.ParseKey] returns one.
+	Seal ssh.Signer
 	// NextSignature, if set, names a file to which [Delta] writes the new version's signature.
 	NextSignature string
 	// Force allows an output to replace what has its name.
@@ -100,6 +104,8 @@ func (o *Options) check(f format.Format, isFolder bool) error {
 		return &RdiffError{Feature: Compression}
 	case o.Archive:
 		return &RdiffError{Feature: Archives}
+	case o.Seal != nil:
+		return &RdiffError{Feature: Seals}
 	case o.Label != "":
 		return &RdiffError{Feature: Labels}
 	case o.Layers.Split > 0:

@@ -10,6 +10,7 @@ import (
 	"rd/deltafile"
 	"rd/deltafile/disk"
 	"rd/deltafile/internal/progress"
+	"rd/deltafile/seal"
 	"rd/format"
 	"rd/format/carrier"
 	"rd/format/tree"
@@ -41,6 +42,11 @@ func Delta(ctx context.Context, sig, newVersion, delta string, opts *Options) (*
 	if err != nil {
 		return nil, err
 	}
+	if m.sealer != nil { // only now are the inputs known not to have changed meanwhile
+		if err := m.sealer.Close(); err != nil {
+			return nil, err
+		}
+	}
 	if err := opts.Job.Commit(); err != nil {
 		return nil, err
 	}
@@ -56,8 +62,10 @@ type deltaMaker struct {
 	archive   *tree.Archive // nil unless it was asked for
 	meter     *progress.Meter
 
-	delta         *carrier.Writer
-	nextSignature *carrier.Writer // nil unless it was asked for
+	delta *carrier.Writer
+	// These are nil unless they were asked for.
+	sealer        *seal.Writer // to delta
+	nextSignature *carrier.Writer
 }
 
 // openInputs reads the signature, and opens and lists the new version.
@@ -139,6 +147,9 @@ func (m *deltaMaker) format() format.Format {
 
 func (m *deltaMaker) createOutputs(delta string) (err error) {
 	m.delta, err = m.opts.createOutput(delta)
+	if err == nil && m.opts.Seal != nil {
+		m.sealer, err = seal.NewWriter(m.delta, m.opts.Seal)
+	}
 	if err != nil || m.opts.NextSignature == "" {
 		return err
 	}
@@ -219,7 +230,10 @@ func (m *deltaMaker) writeDelta(ctx context.Context, content io.Reader) (*deltaf
 		opts.Mode = m.version.mode
 		opts.ModTime = m.version.input.Info().ModTime()
 	}
-	return deltafile.Write(ctx, m.delta, m.signature, content, opts)
+	if m.sealer == nil {
+		return deltafile.Write(ctx, m.delta, m.signature, content, opts)
+	}
+	return deltafile.Write(ctx, m.sealer, m.signature, content, opts)
 }
 
 // An inOrder can only be read in order, but knows its size.

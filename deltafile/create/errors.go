@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"rd/deltafile/disk"
-	"rd/format"
+	"rd/deltafile/internal/text"
 )
 
 // The requests that make no sense.
@@ -18,7 +18,7 @@ var (
 )
 
 // ErrNotText is the [format.ErrLimit] of a file of patterns that is not text.
-var ErrNotText = format.Errorf(format.ErrLimit, "not text")
+var ErrNotText = text.ErrNotText
 
 // The warnings about an entry that is left out of a folder.
 var (
@@ -44,6 +44,7 @@ const (
 	Compression Feature = "compression"
 	Archives    Feature = "archives"
 	Labels      Feature = "labels"
+	Seals       Feature = "seals"
 	Parts       Feature = "parts"
 	Parity      Feature = "parity"
 )

@@ -1,15 +1,11 @@
 package create
 
 import (
-	"bytes"
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"rd/deltafile/disk"
+	"rd/deltafile/internal/text"
 	"rd/format"
 )
 
@@ -35,8 +31,8 @@ func readPatterns(job *disk.Job, excludes []Exclude) (patterns []string, _ error
 func (e Exclude) lines(job *disk.Job) ([]string, error) {
 	switch {
 	case e.IsFile:
-		text, err := readPatternFile(job, e.Text)
-		return splitLines(text), err
+		content, err := readPatternFile(job, e.Text)
+		return splitLines(content), err
 	case strings.HasPrefix(e.Text, "#"): // on its own it is no comment
 		return strings.Split(`\`+e.Text, "\n"), nil
 	}
@@ -80,31 +76,14 @@ func readPatternFile(job *disk.Job, name string) (string, error) {
 	if err := format.CheckLimit("its size", len(raw), largest); err != nil {
 		return "", format.Blame(file.Name(), err)
 	}
-	text, err := decodeText(raw)
+	content, err := text.Decode(raw)
 	if err != nil {
 		return "", format.Blame(file.Name(), err)
 	}
-	for i, line := range splitLines(text) {
+	for i, line := range splitLines(content) {
 		if !utf8.ValidString(line) && !strings.HasPrefix(line, "#") {
 			job.Notify(file.Name(), &EncodingWarning{Line: i + 1, Pattern: strings.TrimSpace(line)})
 		}
 	}
-	return text, nil
-}
-
-// decodeText turns UTF-16 into UTF-8 and drops a byte-order mark. Other bytes stay
-// as they are, since a name need not be UTF-8.
-func decodeText(raw []byte) (string, error) {
-	const dosEndOfFile = "\x1a"
-	unmarked := encoding.Nop
-	if zero := bytes.IndexByte(raw, 0); zero >= 0 { // only UTF-16 has zeros, in its high bytes
-		isBigEndian := unicode.Endianness(zero%2 == 0)
-		unmarked = unicode.UTF16(isBigEndian, unicode.IgnoreBOM)
-	}
-	raw = bytes.TrimPrefix(raw, []byte("\ufeff")) // or what follows would be forced into UTF-8
-	text, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), raw)
-	if err != nil || bytes.IndexByte(text, 0) >= 0 {
-		return "", ErrNotText
-	}
-	return strings.TrimSuffix(string(text), dosEndOfFile), nil
+	return content, nil
 }

@@ -77,7 +77,7 @@ func (j *Job) Open(name string) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.releaseLater(func() { in.Close() })
+	j.OnClose(func() { in.Close() })
 	return in, nil
 }
 
@@ -116,7 +116,7 @@ func (j *Job) OpenCarried(name string, kind format.Kind) (*carrier.Reader, error
 	if err != nil {
 		return nil, err
 	}
-	j.releaseLater(func() { r.Close() })
+	j.OnClose(func() { r.Close() })
 	if err := r.Expect(kind); err != nil {
 		return nil, format.Blame(r.Name, err)
 	}
@@ -129,7 +129,7 @@ func (j *Job) OpenDir(in *Input) (*Dir, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.releaseLater(func() { dir.Close() })
+	j.OnClose(func() { dir.Close() })
 	return dir, nil
 }
 
@@ -139,14 +139,15 @@ func (j *Job) Lock(folder *Input) error {
 	if err != nil {
 		return format.Cannot("update", folder.Name(), err)
 	}
-	j.releaseLater(unlock)
+	j.OnClose(unlock)
 	return nil
 }
 
 // Inputs describes the files that the job has opened so far.
 func (j *Job) Inputs() []fs.FileInfo { return slices.Clone(j.inputs) }
 
-func (j *Job) releaseLater(release func()) {
+// OnClose has Close call a function, before those that were given earlier.
+func (j *Job) OnClose(release func()) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.releases = append(j.releases, release)

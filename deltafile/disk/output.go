@@ -184,7 +184,7 @@ func (o *Output) examineDirect() error {
 	if err := o.openDirect(); err != nil {
 		return err
 	}
-	o.job.releaseLater(o.closeFiles)
+	o.job.OnClose(o.closeFiles)
 	if isReadOnlyDevice(o.writer.file.system()) {
 		return ErrReadOnlyDevice
 	}

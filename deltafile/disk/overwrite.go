@@ -58,7 +58,7 @@ func (j *Job) openOverwrite(in *Input) (*Overwrite, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.releaseLater(unlock)
+	j.OnClose(unlock)
 	if !in.IsNamed(in.path) {
 		return nil, format.ErrChanged
 	}
@@ -79,7 +79,7 @@ func (o *Overwrite) open() error {
 	if err != nil {
 		return err
 	}
-	o.in.job.releaseLater(func() { file.Close() })
+	o.in.job.OnClose(func() { file.Close() })
 	if o.in.IsDevice() && isReadOnlyDevice(file.system()) {
 		return ErrReadOnlyDevice
 	}

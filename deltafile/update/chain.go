@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"rd/deltafile"
+	"rd/deltafile/seal"
 	"rd/deltafile/update/internal/chain"
 	"rd/format"
 	"rd/sigfile"
@@ -13,6 +14,8 @@ import (
 type Link struct {
 	Name string
 	deltafile.Info
+	// Seal is nil if it has none. Without Trust, only [NewStatus] looks for it.
+	Seal *seal.Seal
 }
 
 // A GapError is about deltas that do not join up: none leads from what one makes to what another needs.

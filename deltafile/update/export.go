@@ -58,7 +58,7 @@ func exportDifference(e *problem.DifferenceError) *DifferenceError {
 }
 
 func exportAll(errs []error) []error        { return convert(errs, export) }
-func exportLink(link chain.Link) Link       { return Link{Name: link.Name, Info: link.Info} }
+func exportLink(link chain.Link) Link       { return Link{Name: link.Name, Info: link.Info, Seal: link.Seal} }
 func exportLinks(links []chain.Link) []Link { return convert(links, exportLink) }
 
 func convert[From, To any](items []From, each func(From) To) (converted []To) {

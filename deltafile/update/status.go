@@ -27,7 +27,7 @@ type Status struct {
 type Unfinished struct{ Old, New sigfile.File }
 
 // NewStatus compares old with some deltas, as [NewChain] does. With none, it only looks for an unfinished update. It
-// changes nothing, and needs no permission to write. Of the options, which may be nil, it uses KeepModes, Journal, Threads and Job.
+// changes nothing, and needs no permission to write. Of the options, which may be nil, it uses Trust, KeepModes, Journal, Threads and Job.
 //
 // With a [RouteError] or an [ErrUnknownVersion], it also returns all that it has found out.
 func NewStatus(ctx context.Context, old string, deltas []string, opts *Options) (*Status, error) {

@@ -12,6 +12,7 @@ import (
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
+	"rd/deltafile/seal"
 	"rd/deltafile/update/internal/file"
 	"rd/deltafile/update/internal/folder"
 	"rd/deltafile/update/internal/inputs"
@@ -38,6 +39,9 @@ type Options struct {
 	// KeepLocal lets a folder be updated in place though some signed entries were edited or removed, if
 	// the update neither reads nor changes those.
 	KeepLocal bool
+	// Trust, if set, has the keys of which one must have sealed the delta. The seal is proved before anything else is
+	// done. A delta that cannot be read twice is kept meanwhile: up to 8 MiB in memory, or else in a temporary file.
+	Trust *seal.Trust
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
 	// Progress, if set, is told how much of the result has been made. Total is -1 if unknown.
@@ -71,6 +75,8 @@ type Result struct {
 	Verified bool
 	// ReplacesOld says that the result takes the old version's place.
 	ReplacesOld bool
+	// Seal is nil unless Trust was set.
+	Seal *seal.Seal
 	// Changes counts what [Plan.Changes] lists.
 	Changes deltafile.ChangeCounts
 
@@ -102,7 +108,7 @@ func (p *Plan) open(ctx context.Context, old, delta string) (err error) {
 	if err := in.OpenOld(old); err != nil {
 		return err
 	}
-	if err := in.OpenDelta(delta); err != nil {
+	if err := in.OpenDelta(ctx, delta); err != nil {
 		return err
 	}
 	p.replacesOld = in.Old.IsNamed(in.Output)
@@ -172,7 +178,7 @@ func (p *Plan) run(ctx context.Context, carryOut func(context.Context) (bool, er
 	if p.obstacles != nil {
 		return nil, export(p.obstacles)
 	}
-	if p.isBegun && (!p.isChecked || !p.in.Carried.CanRewind()) {
+	if p.isBegun && (!p.isChecked || !p.in.CanRewind()) {
 		return nil, ErrPlanUsed
 	}
 	p.isBegun = true
@@ -182,7 +188,9 @@ func (p *Plan) run(ctx context.Context, carryOut func(context.Context) (bool, er
 	if err != nil {
 		return nil, export(p.in.Blame(err))
 	}
+	bytesRead, repaired := p.in.Counts()
 	return &Result{
+		Seal:        p.in.Seal(),
 		Info:        p.Info(),
 		OldName:     p.in.Old.Name(),
 		DeltaName:   p.in.Carried.Name,
@@ -191,8 +199,8 @@ func (p *Plan) run(ctx context.Context, carryOut func(context.Context) (bool, er
 		Verified:    p.in.Delta.Format == format.RD,
 		ReplacesOld: p.replacesOld,
 		Changes:     deltafile.CountChanges(p.Changes()),
-		BytesRead:   p.in.Carried.BytesRead,
-		Repaired:    p.in.Carried.Repaired(),
+		BytesRead:   bytesRead,
+		Repaired:    repaired,
 	}, nil
 }
 

@@ -70,7 +70,7 @@ func (f *oldFile) survey(ctx context.Context, link *Link) error {
 	if err := in.OpenOld(f.name); err != nil {
 		return err
 	}
-	if err := in.OpenDelta(link.Name); err != nil {
+	if err := in.OpenDelta(ctx, link.Name); err != nil {
 		return err
 	}
 	target, err := file.NewTarget(in)

@@ -10,6 +10,7 @@ import (
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
+	"rd/deltafile/seal"
 	"rd/deltafile/update/internal/folder"
 	"rd/deltafile/update/internal/inputs"
 	"rd/deltafile/update/internal/plan"
@@ -22,6 +23,7 @@ import (
 type Link struct {
 	Name string
 	deltafile.Info
+	Seal *seal.Seal
 
 	delta *deltafile.Delta // which has been read to its end
 	size  int64
@@ -37,8 +39,10 @@ func readLinks(ctx context.Context, in *inputs.Inputs, names []string) (links []
 	failures := make([]error, len(names))
 	readSets := map[parts.Set]bool{}
 	for i, name := range names {
+		own := inputs.New(in.Options)
+		own.FindsSeal = in.FindsSeal
 		var link *Link
-		link, failures[i] = readLink(ctx, inputs.New(in.Options), name, readSets)
+		link, failures[i] = readLink(ctx, own, name, readSets)
 		if link != nil && !slices.ContainsFunc(links, func(other *Link) bool { return reflect.DeepEqual(other.Info, link.Info) }) {
 			links = append(links, link)
 		}
@@ -76,7 +80,7 @@ func readLink(ctx context.Context, in *inputs.Inputs, name string, readSets map[
 		return nil, problem.ErrUnnamedLink
 	}
 	defer in.Job.Close()
-	if err := in.OpenDelta(name); err != nil {
+	if err := in.OpenCarried(name); err != nil {
 		return nil, err
 	}
 	if set := in.Carried.Parts; set != nil {
@@ -85,13 +89,17 @@ func readLink(ctx context.Context, in *inputs.Inputs, name string, readSets map[
 		}
 		readSets[*set] = true
 	}
+	if err := in.ReadHeader(ctx); err != nil {
+		return nil, err
+	}
 	if err := in.Inspect(ctx); err != nil {
 		return nil, in.Carried.Blame(err)
 	}
 	if in.Delta.Old.Size < 0 {
 		return nil, format.Blame(in.Carried.Name, ErrNoOldDigest)
 	}
-	link := &Link{Name: name, Info: in.Delta.Info, delta: in.Delta, size: in.Carried.BytesRead, changed: in.Delta.ChangedFiles()}
+	link := &Link{Name: name, Info: in.Delta.Info, Seal: in.Seal(), delta: in.Delta, changed: in.Delta.ChangedFiles()}
+	link.size, _ = in.Counts()
 	if link.Old.Folder == nil {
 		return link, nil
 	}

@@ -30,6 +30,7 @@ type Unfinished struct{ Old, New sigfile.File }
 
 // NewStatus tells where the named old version stands among some deltas.
 func NewStatus(ctx context.Context, in *inputs.Inputs, oldName string, deltas []string) (*Status, error) {
+	in.FindsSeal = true
 	links, err := readLinks(ctx, in, deltas)
 	if err != nil {
 		return nil, err

@@ -48,6 +48,7 @@ func (l *Log) writeTo(dst io.Writer) error {
 	e.Raw(l.Update.Old[:])
 	e.Raw(l.Update.New[:])
 	e.Raw(l.Update.Metadata[:])
+	e.Raw(l.Proof[:])
 	encodeList(e, l.links, (*encoder).gather)
 	encodeList(e, l.gathers, (*encoder).gather)
 	encodeList(e, l.steps, (*encoder).step)
@@ -119,6 +120,7 @@ func ParseLog(content []byte) (*Log, error) {
 	}
 	p := format.NewParser(content[len(magic):end])
 	l := &Log{Update: Update{Old: sums.ParseDigest(p), New: sums.ParseDigest(p), Metadata: sums.ParseDigest(p)}}
+	l.Proof = sums.ParseDigest(p)
 	l.links = parseList(p, parseGather)
 	l.gathers = parseList(p, parseGather)
 	l.steps = parseList(p, parseStep)

@@ -23,6 +23,8 @@ import (
 // A Log is all the changes of one update, in their order.
 type Log struct {
 	Update Update
+	// Proof tells the sealed delta that the update began with. It is zero if no seal was checked.
+	Proof sums.Digest
 	// links have been made, as hard links. Where those are refused, gathers are yet to be made, as renames.
 	links, gathers []gather
 	steps          []step

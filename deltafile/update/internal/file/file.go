@@ -176,7 +176,7 @@ func (t *device) stage(ctx context.Context, fill filler) error {
 
 // tryFirst applies the delta once without writing, if it can be read twice.
 func (t *device) tryFirst(ctx context.Context) error {
-	if !t.in.Carried.CanRewind() {
+	if !t.in.CanRewind() {
 		return t.old.checkOld(ctx)
 	}
 	if _, err := t.old.writeNew(ctx, io.Discard, nil); err != nil {

@@ -48,7 +48,7 @@ func examine(ctx context.Context, in *inputs.Inputs, folder content.Folder, notO
 		}
 	}
 	// The one reading of a pipe is spent on this question only if the listings suggest the answer.
-	mayInspect := in.Carried.CanRewind() || folder.Change.ShowsInListing() && folder.LooksUpdated()
+	mayInspect := in.CanRewind() || folder.Change.ShowsInListing() && folder.LooksUpdated()
 	if folder.LooksNew() && (in.Delta.Complete || mayInspect) {
 		isNew, err := isNewVersion(ctx, in, folder)
 		if isNew || err != nil && !isMismatch(err) {

@@ -42,6 +42,14 @@ func updateOf(delta deltafile.Info, keepModes bool) commit.Update {
 	return commit.Update{Old: delta.Old.Digest, New: delta.New.Digest, Metadata: sums.Digest(hash.Sum(nil))}
 }
 
+// proofOf returns what tells one proved delta from any other, or zeros if no seal is checked.
+func proofOf(in *inputs.Inputs) sums.Digest {
+	if in.Trust == nil {
+		return sums.Digest{}
+	}
+	return blake3.Sum256([]byte(in.Seal().Message))
+}
+
 // readUpdate returns the unfinished update of a folder. An older release's has no digest of metadata.
 func readUpdate(work *workdir.Work) (update commit.Update, _ error) {
 	record, name, err := work.ReadLog()

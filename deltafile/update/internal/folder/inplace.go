@@ -53,7 +53,7 @@ func (t *inPlace) holes() int64 { return t.in.Delta.New.Size - t.in.Delta.Alloca
 
 // Survey puts off reading a folder that looks old, if it can start over should that be wrong.
 func (t *inPlace) Survey(ctx context.Context, isThorough bool) error {
-	if !isThorough && t.LooksOld() && t.in.Carried.CanRewind() && !t.in.Delta.IgnoresExcluded {
+	if !isThorough && t.LooksOld() && t.in.CanRewind() && !t.in.Delta.IgnoresExcluded {
 		t.pass = t.newPass(finding{standing: unread}, t.in.KeepLocal)
 		if t.obstacles(t.pass) == nil {
 			return nil

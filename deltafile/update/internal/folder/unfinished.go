@@ -22,7 +22,7 @@ type unfinished struct {
 	dir    *disk.Dir
 	work   *workdir.Work
 	change *plan.Change
-	// reopen returns the target that the folder is once it has been finished.
+	// reopen returns the target that the folder is once it is one whole version.
 	reopen func(context.Context) (inputs.Target, error)
 
 	// One of these is set by the survey.
@@ -64,6 +64,9 @@ func (t *unfinished) survey(ctx context.Context) error {
 		return format.Blame(t.Name(), problem.ErrOtherUpdate)
 	}
 	inspector := commit.NewInspector(t.log, t.dir, t.work)
+	if t.startsOver() {
+		return inspector.ForeseeUndo()
+	}
 	old := content.Folder{Dir: t.dir, Change: t.change, Scheme: t.in.Delta.Scheme}
 	if t.edited, err = inspector.CheckResume(old.HasSignedBytes); err != nil || t.in.KeepLocal {
 		return err
@@ -82,6 +85,11 @@ func (t *unfinished) survey(ctx context.Context) error {
 	return content.Outcome{Dir: t.dir, Delta: t.in.Delta, Locate: locate}.CheckWhole(ctx)
 }
 
+// startsOver reports whether what is staged may come from a delta that only claimed to be this one.
+func (t *unfinished) startsOver() bool {
+	return t.log != nil && t.in.Trust != nil && t.log.Proof != proofOf(t.in)
+}
+
 func (t *unfinished) surveyLegacy(ctx context.Context, marker []byte) error {
 	folder, err := scan(ctx, t.in, t.dir, t.work, t.change, false)
 	if err != nil {
@@ -94,26 +102,34 @@ func (t *unfinished) surveyLegacy(ctx context.Context, marker []byte) error {
 func (t *unfinished) Check(context.Context) (bool, error) { return false, nil }
 
 func (t *unfinished) Apply(ctx context.Context) (bool, error) {
-	if err := t.finish(); err != nil {
+	if err := t.settle(); err != nil {
 		return false, err
 	}
-	if t.log != nil {
+	switch {
+	case t.startsOver():
+		return false, t.applyAfresh(ctx)
+	case t.log != nil:
 		t.noteLocal(ctx)
 		return false, nil
 	}
 	// The content is the new version's, but an older release has left times and metadata for last.
 	t.in.KeepLocal = t.in.KeepLocal || t.legacy.KeepsLocal()
-	finished, err := t.reopen(ctx)
-	if err == nil {
-		err = finished.Survey(ctx, true)
-	}
-	if err == nil {
-		_, err = finished.Apply(ctx)
-	}
-	if err != nil {
+	if err := t.applyAfresh(ctx); err != nil {
 		return false, &problem.InterruptedError{Err: t.in.Blame(err)}
 	}
 	return false, nil
+}
+
+func (t *unfinished) applyAfresh(ctx context.Context) error {
+	whole, err := t.reopen(ctx)
+	if err != nil {
+		return err
+	}
+	if err := whole.Survey(ctx, true); err != nil {
+		return err
+	}
+	_, err = whole.Apply(ctx)
+	return err
 }
 
 // noteLocal lists the local changes in a folder that has been finished. It does without those that it cannot read.
@@ -134,7 +150,8 @@ func (t *unfinished) noteLocal(ctx context.Context) {
 	noteLocal(t.in, local, t.Name())
 }
 
-func (t *unfinished) finish() error {
+// settle makes the folder one whole version.
+func (t *unfinished) settle() error {
 	defer t.in.Job.Hold()()
 	defer t.work.Unlock()
 	if err := t.work.Lock(); err != nil {
@@ -145,6 +162,9 @@ func (t *unfinished) finish() error {
 	}
 	lost := &stage.Losses{}
 	transaction := commit.New(t.log, t.dir, t.work, &lost.Times, t.in.Threads)
+	if t.startsOver() {
+		return transaction.Undo()
+	}
 	if err := transaction.Commit(); err != nil {
 		return err
 	}

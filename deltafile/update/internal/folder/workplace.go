@@ -91,6 +91,7 @@ func (w *workplace) stage(maker stage.Maker, old *disk.Dir, build builder) (*sta
 	if err != nil {
 		return nil, err
 	}
+	log.Proof = proofOf(w.in)
 	log.Count(room)
 	copyUp := foresee.CopyUp(final, w.Dir)
 	tooSmall := format.Cannot("write", w.Dir.Name, room.Check(copyUp))

@@ -10,6 +10,7 @@ import (
 	"rd/deltafile"
 	"rd/deltafile/disk"
 	"rd/deltafile/internal/progress"
+	"rd/deltafile/seal"
 	"rd/deltafile/update/internal/plan"
 	"rd/deltafile/update/internal/problem"
 	"rd/format"
@@ -26,6 +27,7 @@ type Options struct {
 	Journal   string
 	KeepModes bool
 	KeepLocal bool
+	Trust     *seal.Trust
 	Threads   int
 	Progress  func(done, total int64)
 	Job       *disk.Job
@@ -41,7 +43,12 @@ type Inputs struct {
 	// Notify passes on a warning of package problem.
 	Notify func(file string, warning error)
 
-	isBegun, isRead bool // the body of Delta
+	// FindsSeal, if it is set before the delta is opened, lets Seal tell of one that is not checked.
+	FindsSeal bool
+
+	source          source
+	scanner         *seal.Scanner // nil unless FindsSeal needs it
+	isBegun, isRead bool          // the body of Delta
 }
 
 // New returns inputs of which none is open yet.
@@ -72,18 +79,45 @@ func (in *Inputs) OpenOld(name string) (err error) {
 }
 
 // OpenDelta opens the delta, and makes sure that it suits the old version, if that is open.
-func (in *Inputs) OpenDelta(name string) (err error) {
-	if in.Carried, err = in.Job.OpenCarried(name, format.Delta); err != nil {
+// If trust is set, it first proves the seal.
+func (in *Inputs) OpenDelta(ctx context.Context, name string) error {
+	if err := in.OpenCarried(name); err != nil {
 		return err
 	}
-	if err := in.readHeader(); err != nil || in.Old == nil {
+	return in.ReadHeader(ctx)
+}
+
+// OpenCarried is the first half of OpenDelta, which only finds the layers of the file.
+func (in *Inputs) OpenCarried(name string) (err error) {
+	in.Carried, err = in.Job.OpenCarried(name, format.Delta)
+	in.source = source{carried: in.Carried}
+	return err
+}
+
+// ReadHeader is the second half.
+func (in *Inputs) ReadHeader(ctx context.Context) error {
+	if in.Trust != nil {
+		if err := in.source.prove(ctx, in.Job, in.Trust); err != nil {
+			return in.Blame(err)
+		}
+	}
+	if err := in.start(); err != nil || in.Old == nil {
 		return in.Blame(err)
 	}
 	return in.Old.CheckShape(in.Carried, in.Delta.Old.Folder != nil)
 }
 
-func (in *Inputs) readHeader() error {
-	delta, err := deltafile.Open(in.Carried)
+// start reads the delta from its first byte to the end of its header.
+func (in *Inputs) start() error {
+	content, err := in.source.start()
+	if err != nil {
+		return err
+	}
+	if in.FindsSeal && in.Trust == nil {
+		in.scanner = seal.NewScanner(in.Carried)
+		content = in.scanner
+	}
+	delta, err := deltafile.Open(content)
 	if err != nil {
 		return err
 	}
@@ -95,8 +129,26 @@ func (in *Inputs) readHeader() error {
 	return nil
 }
 
+// Seal returns the delta's seal if it has been proved, or with FindsSeal once the delta has been read. It may be nil.
+func (in *Inputs) Seal() *seal.Seal {
+	switch {
+	case in.source.proof != nil:
+		return &in.source.proof.Seal
+	case in.scanner != nil:
+		found, _ := in.scanner.Judge(nil) // which only says that it is not trusted
+		return found
+	}
+	return nil
+}
+
+// Counts returns how many bytes of the delta have been read, and how many of those its parity has repaired.
+func (in *Inputs) Counts() (read, repaired int64) { return in.source.counts() }
+
+// CanRewind reports whether the delta can be read as often as need be.
+func (in *Inputs) CanRewind() bool { return in.source.canRewind() }
+
 // CanRead reports whether the delta's body can be read, perhaps once more.
-func (in *Inputs) CanRead() bool { return !in.isBegun || in.Carried.CanRewind() }
+func (in *Inputs) CanRead() bool { return !in.isBegun || in.CanRewind() }
 
 // Read lets use read the delta's body from its start.
 func (in *Inputs) Read(use func(*deltafile.Delta) error) error {
@@ -112,14 +164,11 @@ func (in *Inputs) Read(use func(*deltafile.Delta) error) error {
 }
 
 func (in *Inputs) rewind() error {
-	if !in.Carried.CanRewind() {
+	if !in.CanRewind() {
 		return problem.ErrPlanUsed
 	}
 	before := in.Delta
-	if err := in.Carried.Rewind(); err != nil {
-		return err
-	}
-	if err := in.readHeader(); err != nil {
+	if err := in.start(); err != nil {
 		return err
 	}
 	isOther := in.Delta.Old.Digest != before.Old.Digest || in.Delta.Complete && in.Delta.New.Digest != before.New.Digest

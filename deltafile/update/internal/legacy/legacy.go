@@ -45,6 +45,11 @@ func Open(ctx context.Context, folder content.Folder, work *workdir.Work, record
 	if err := u.findWhatIsLeft(); err != nil {
 		return nil, err
 	}
+	for entry := range u.staged {
+		if folder.Change.Listed.Find(entry) == nil && !slices.ContainsFunc(folder.Change.Listed.Nodes, func(node tree.Entry) bool { return node.Path == entry }) {
+			return nil, format.Blame(folder.Dir.Name, problem.ErrOtherUpdate) // no digest would cover it
+		}
+	}
 	outcome := content.Outcome{Dir: folder.Dir, Delta: delta, Locate: func(entry string) string { return entry }}
 	// A folder that has all the new content loses nothing if that is placed again, with other metadata.
 	if err := u.checkNothingIsLost(); err != nil && outcome.CheckWhole(ctx) != nil {
