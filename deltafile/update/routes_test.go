@@ -21,7 +21,7 @@ import (
 
 var (
 	graphSeed  = flag.Uint64("graph.seed", 0, "the first seed of TestRandomGraphs")
-	graphCount = flag.Uint64("graph.count", 60, "how many seeds it tries")
+	graphCount = flag.Uint64("graph.count", 100, "how many seeds it tries")
 )
 
 // A step is a delta between two versions, which are numbered.

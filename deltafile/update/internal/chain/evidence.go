@@ -30,6 +30,7 @@ const (
 	applied      // it is as the link, or a later one, leaves it
 	gone         // the link deletes it, and so may the user have
 	skipped      // it is as the link finds it
+	lacking // the link adds it, and the user may have removed it
 	unclear      // it is neither
 )
 
@@ -48,7 +49,7 @@ func (e evidence) isShown() (bool, error) {
 		}
 		signs[s] = true
 	}
-	if signs[skipped] || signs[unclear] && !signs[applied] && !signs[gone] {
+	if signs[skipped] || signs[lacking] && !signs[applied] || signs[unclear] && !signs[applied] && !signs[gone] {
 		return false, nil
 	}
 	// Once further updates have been made, a mode that is as before is likelier to be the user's doing.
@@ -68,6 +69,9 @@ func (e evidence) signOf(before, after *tree.Entry) (sign, error) {
 		return silent, nil
 	case !e.now.differing[path]:
 		return applied, nil
+	}
+	if before == nil && present == nil {
+		return lacking, nil
 	}
 	if before == nil || !present.Like(before) {
 		return unclear, nil
