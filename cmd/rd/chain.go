@@ -147,6 +147,11 @@ func (c *command) patchCommand(deltas []string) string {
 	if c.files.IsDevice(names[0]) {
 		words = []string{"rd patch --overwrite --journal DIR"}
 	}
+	for _, o := range c.typed {
+		if o.name == "trust" || o.name == "part-dir" {
+			words = append(words, o.spelling, quote(o.value))
+		}
+	}
 	for _, name := range names {
 		words = append(words, quoteName(name))
 	}

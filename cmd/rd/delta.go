@@ -26,7 +26,7 @@ func (c *command) delta(ctx context.Context, names []string) error {
 		return usagef("-b, -S, -H, -R and --opaque are chosen when the signature is made; " +
 			"here they apply only to --next-signature, and --opaque to --exact")
 	}
-	key, err := c.loadKey(ctx)
+	key, err := c.loadKey(ctx, newVersion)
 	if err != nil {
 		return err
 	}

@@ -64,6 +64,9 @@ func (c *command) inspect(ctx context.Context, d *description) error {
 	switch file.Kind {
 	case format.Part:
 		d.Format = file.Format
+		if c.trust != nil {
+			c.note(d.File + ": a seal can be checked only with all the parts at hand")
+		}
 		return file.Flaw()
 	case format.Signature:
 		err = d.readSignature(ctx, file)

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"runtime"
+	"syscall"
 
 	"golang.org/x/term"
 )
@@ -29,14 +31,22 @@ func askSecret(ctx context.Context, prompt string) ([]byte, error) {
 	}
 	defer screen.Close()
 	descriptor := int(keyboard.Fd())
-	state, err := term.GetState(descriptor)
+	// In raw mode no key sends a signal, so Ctrl-Z cannot hand the terminal to a shell that turns its echo on.
+	state, err := term.MakeRaw(descriptor)
 	if err != nil {
 		return nil, errNoTerminal
 	}
-	// A signal ends rd while it waits, which must not leave the terminal without its echo.
-	defer context.AfterFunc(ctx, func() { term.Restore(descriptor, state) })()
+	restore := func() { term.Restore(descriptor, state) }
+	defer restore()
+	defer context.AfterFunc(ctx, restore)() // a signal ends rd while it waits
 
-	fmt.Fprint(screen, prompt)
-	defer fmt.Fprintln(screen)
-	return term.ReadPassword(descriptor)
+	secret, err := term.NewTerminal(struct {
+		io.Reader
+		io.Writer
+	}{keyboard, screen}, "").ReadPassword(prompt)
+	if err == io.EOF { // Ctrl-C or Ctrl-D
+		fmt.Fprint(screen, "\r\n")
+		return nil, interruption{syscall.SIGINT}
+	}
+	return []byte(secret), err
 }

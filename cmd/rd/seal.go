@@ -1,10 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"golang.org/x/crypto/ssh"
 
@@ -37,14 +39,17 @@ func (c *command) loadTrust() error {
 	return nil
 }
 
-// loadKey returns the key of --seal, or nil.
-func (c *command) loadKey(ctx context.Context) (ssh.Signer, error) {
+// loadKey returns the key of --seal, or nil. It refuses a secret one that would be sent as part of the new version.
+func (c *command) loadKey(ctx context.Context, newVersion string) (ssh.Signer, error) {
 	if c.sealKey == "" {
 		return nil, nil
 	}
 	content, err := c.readKeyFile(c.sealKey)
 	if err != nil {
 		return nil, err
+	}
+	if bytes.Contains(content, []byte("PRIVATE KEY")) && liesIn(c.sealKey, newVersion) {
+		return nil, usagef("the secret key %s lies in %s, which is to be sent: move it out of there", c.sealKey, newVersion)
 	}
 	prompt := "Passphrase for " + printable(c.sealKey) + ": "
 	key, err := seal.ParseKey(content, func() ([]byte, error) {
@@ -56,6 +61,28 @@ func (c *command) loadKey(ctx context.Context) (ssh.Signer, error) {
 		return passphrase, err
 	})
 	return key, format.Cannot("seal with", c.sealKey, err)
+}
+
+// liesIn reports whether a file is another, or lies below it.
+func liesIn(file, top string) bool {
+	topInfo, err := os.Stat(top)
+	if err != nil {
+		return false
+	}
+	if file, err = filepath.Abs(file); err == nil {
+		file, err = filepath.EvalSymlinks(file)
+	}
+	if err != nil { // as for a pipe
+		return false
+	}
+	for ; ; file = filepath.Dir(file) {
+		if info, err := os.Stat(file); err == nil && os.SameFile(info, topInfo) {
+			return true
+		}
+		if file == filepath.Dir(file) {
+			return false
+		}
+	}
 }
 
 // readKeyFile makes the file an input, so that no output replaces it.
@@ -150,7 +177,7 @@ func (c *command) adviseOnSeal(err error) string {
 	case errors.Is(err, seal.ErrNotInAgent):
 		return "Add the secret key with ssh-add, or name that key instead."
 	case errors.Is(err, seal.ErrNeedsPassphrase):
-		return "Run rd at a terminal, or add the key to ssh-agent with ssh-add."
+		return "Run rd at a terminal, or add the key to ssh-agent with ssh-add and name its public key."
 	case isUnsigned:
 		return "Check that ssh-agent is unlocked and has the key, and touch a security key when it blinks."
 	case errors.Is(err, seal.ErrWrongPassphrase):

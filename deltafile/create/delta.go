@@ -70,11 +70,12 @@ type deltaMaker struct {
 
 // openInputs reads the signature, and opens and lists the new version.
 func (m *deltaMaker) openInputs(ctx context.Context, sig, newVersion, delta string) (err error) {
+	earlier := len(m.opts.Job.Inputs())
 	m.carried, err = m.opts.Job.OpenCarried(sig, format.Signature)
 	if err != nil {
 		return err
 	}
-	signatureFiles := m.opts.Job.Inputs()
+	signatureFiles := m.opts.Job.Inputs()[earlier:]
 	m.version, err = openVersion(newVersion, m.opts)
 	if err != nil {
 		return err

@@ -79,6 +79,9 @@ func TestListsThatAreRefused(t *testing.T) {
 		`from="x" namespaces="*" KEY`:         "restriction from",
 		"@revoked * KEY":                      "restriction @revoked",
 		"@revoked KEY":                        "restriction @revoked",
+		"; KEY":                               "disable",
+		"// KEY":                              "disable",
+		"REM KEY":                             "disable",
 		"!a KEY":                              "restriction !a",
 		"-----BEGIN OPENSSH PRIVATE KEY-----": "secret key",
 	} {

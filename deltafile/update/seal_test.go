@@ -7,6 +7,7 @@ import (
 	"errors"
 	"os"
 	"path"
+	"syscall"
 	"testing"
 
 	"golang.org/x/crypto/ssh"
@@ -87,4 +88,40 @@ func TestUpdateThatBeganUncheckedStartsOver(t *testing.T) {
 		t.Fatal(err)
 	}
 	checkTree(t, "site", disktest.Snapshot("new"))
+}
+
+func TestUncheckedJournalGivesNoMode(t *testing.T) {
+	disktest.WorkInTemp(t)
+	disktest.Tree{".": {Mode: 0o644, Content: disktest.Random(1, 9000)}}.Make(t, "site")
+	disktest.Tree{".": {Mode: 0o644, Content: disktest.Random(2, 9000)}}.Make(t, "new")
+	opts := makeSealedDelta(t, "new", "sealed")
+	os.Chmod("new", 0o777)
+	makeDelta(t, "site", "new")
+	expectInterrupted(t, apply(t, failingAt(disktest.Sync, "site", syscall.EIO), "site", update.Options{Overwrite: true}))
+	os.Chmod("site", 0o644) // as if it had stopped a moment earlier
+	opts.Overwrite = true
+	if err := applyDelta(t, nil, "site", "sealed", opts); err != nil || disktest.Snapshot("site")["."].Mode != 0o644 {
+		t.Errorf("mode %v, error %v", disktest.Snapshot("site")["."].Mode, err)
+	}
+}
+
+func TestEarlierReleasesUpdateGetsNoUnprovenMode(t *testing.T) {
+	unpackSamples(t, "v2")
+	disktest.Snapshot("old").Make(t, "site")
+	opts := makeSealedDelta(t, "new", "sealed")
+	var staged string
+	for name, entry := range disktest.Snapshot(path.Join("removing", update.WorkFolder, "new")) {
+		if entry.Mode.IsRegular() {
+			staged = max(staged, path.Join("removing", update.WorkFolder, "new", name))
+		}
+	}
+	os.Chmod(staged, os.ModeSetuid|0o777)
+	if err := applyDelta(t, nil, "removing", "sealed", opts); !errors.Is(err, update.ErrOtherUpdate) {
+		t.Errorf("with a set-id file: %v", err)
+	}
+	os.Chmod(staged, 0o777)
+	if err := applyDelta(t, nil, "removing", "sealed", opts); err != nil {
+		t.Fatal(err)
+	}
+	checkTree(t, "removing", disktest.Snapshot("new"))
 }

@@ -33,6 +33,8 @@ var ErrDamaged = format.Damagedf("it is not a whole journal")
 type Trailer struct {
 	Versions Versions
 	Target   volume.Identity
+	// IsProved says that the seal of the delta was checked.
+	IsProved bool
 	// Mode and Metadata are what a file is to have in the end. Writing may clear some of what it had.
 	Mode     fs.FileMode
 	Metadata *tree.Extra // nil for a device, or where the file system has none
@@ -42,11 +44,8 @@ func (t Trailer) bytes() []byte {
 	var f format.Fields
 	f.Text(string(t.Versions))
 	f.Text(t.Target.Text)
-	if t.Target.IsLasting {
-		f.Uint(1)
-	} else {
-		f.Uint(0)
-	}
+	f.Bool(t.Target.IsLasting)
+	f.Bool(t.IsProved)
 	f.Uint(int64(t.Mode))
 	if t.Metadata != nil {
 		t.Metadata.AppendTo(&f)
@@ -59,7 +58,8 @@ func parseTrailer(fields []byte, hasTarget bool) (t Trailer, _ error) {
 	t.Versions = Versions(p.Text())
 	if hasTarget {
 		t.Target.Text = p.Text()
-		t.Target.IsLasting = p.Uint("the kind of identity", 1) == 1
+		t.Target.IsLasting = p.Bool()
+		t.IsProved = p.Bool()
 	}
 	t.Mode = fs.FileMode(p.Uint("the mode", int64(fs.ModePerm)))
 	if p.Len() > 0 {

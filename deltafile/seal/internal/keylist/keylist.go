@@ -49,6 +49,9 @@ var (
 	optionPattern = regexp.MustCompile(`(?:"(?:\\.|[^"\\])*"|[^,])+`)
 )
 
+// commentMark matches what OpenSSH would take for a principal, and so go on trusting the key.
+var commentMark = regexp.MustCompile(`(?i)^([-;/:%']|(rem|revoked|disabled):?$)`)
+
 // parseLine reads [principals] [options] type key [comment].
 func parseLine(line, namespace string) (entry Entry, applies bool, _ error) {
 	const mostBeforeKey = 2
@@ -65,6 +68,9 @@ func parseLine(line, namespace string) (entry Entry, applies bool, _ error) {
 	if len(before) == mostBeforeKey || len(before) == 1 && !hasOption(before[0]) {
 		if strings.HasPrefix(before[0], "@") || strings.Contains(before[0], "!") || hasOption(before[0]) {
 			return entry, false, unsupported(before[0])
+		}
+		if commentMark.MatchString(before[0]) {
+			return entry, false, fmt.Errorf("%s seems meant to disable the key, which only # does", before[0])
 		}
 		entry.Name = strings.Trim(before[0], `"`)
 		before = before[1:]

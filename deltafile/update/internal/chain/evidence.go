@@ -30,7 +30,7 @@ const (
 	applied      // it is as the link, or a later one, leaves it
 	gone         // the link deletes it, and so may the user have
 	skipped      // it is as the link finds it
-	lacking // the link adds it, and the user may have removed it
+	lacking      // the link adds it, and the user may have removed it
 	unclear      // it is neither
 )
 

@@ -247,7 +247,7 @@ func (t *overwritten) record(ctx context.Context, sink *journalSink, fill filler
 		return false, err
 	}
 	wanted := t.wantedMetadata(t.journals.own()...)
-	trailer := journal.Trailer{Versions: journalVersions(t.in), Target: t.identity, Mode: wanted.perm, Metadata: wanted.extra}
+	trailer := journal.Trailer{Versions: journalVersions(t.in), Target: t.identity, IsProved: t.in.Trust != nil, Mode: wanted.perm, Metadata: wanted.extra}
 	if err := w.Finish(trailer); err != nil {
 		return false, err
 	}

@@ -88,7 +88,8 @@ func (t *overwritten) wantedMetadata(journals ...journal.Found) fileMetadata {
 	}
 	for _, earlier := range journals {
 		isAnotherFiles := earlier.Claim == journal.Foreign && !earlier.HasName
-		if earlier.Metadata != nil && earlier.Versions == journalVersions(t.in) && !isAnotherFiles {
+		isUnproven := t.in.Trust != nil && !earlier.IsProved
+		if earlier.Metadata != nil && earlier.Versions == journalVersions(t.in) && !isAnotherFiles && !isUnproven {
 			wanted.perm = earlier.Mode
 			wanted.extra = metadata.Without(earlier.Metadata, metadata.DescribesContent)
 			break

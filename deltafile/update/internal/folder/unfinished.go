@@ -96,7 +96,10 @@ func (t *unfinished) surveyLegacy(ctx context.Context, marker []byte) error {
 		return err
 	}
 	t.legacy, err = legacy.Open(ctx, folder, t.work, marker, t.in.Delta, t.in.KeepLocal)
-	return err
+	if err != nil || t.in.Trust == nil {
+		return err
+	}
+	return t.legacy.DistrustMetadata(t.in.Delta.Info)
 }
 
 func (t *unfinished) Check(context.Context) (bool, error) { return false, nil }

@@ -62,6 +62,38 @@ func Open(ctx context.Context, folder content.Folder, work *workdir.Work, record
 	return u, outcome.CheckWhole(ctx)
 }
 
+// DistrustMetadata is for an update that must now be proved by a seal. Its own run checked none, and no digest covers
+// modes. So none of those that it chose may be wider than the delta's, and a set-id file that it staged is refused.
+func (u *Update) DistrustMetadata(delta deltafile.Info) error {
+	dir := u.folder.Dir
+	for entry, mode := range sendersModes(delta) {
+		chosen, isChosen := u.marker.modes[entry]
+		if isChosen {
+			u.marker.modes[entry] = chosen & mode
+		}
+		if _, isStaged := u.staged[entry]; !isStaged || u.merges(entry) {
+			continue
+		}
+		staged, err := dir.Lstat(u.locate(entry))
+		if err != nil {
+			return err
+		}
+		if !isChosen {
+			u.marker.modes[entry] = staged.Mode().Perm() & mode
+		}
+		var allowed fs.FileMode
+		if delta.Archive != nil {
+			allowed = delta.Archive.Extras[entry].Bits
+		} else if replaced, _ := snapshot.Lookup(dir, entry); replaced != nil {
+			allowed = replaced.Mode()
+		}
+		if !staged.IsDir() && staged.Mode()&(fs.ModeSetuid|fs.ModeSetgid)&^allowed != 0 {
+			return format.Blame(dir.Name, problem.ErrOtherUpdate)
+		}
+	}
+	return nil
+}
+
 // KeepsLocal reports whether the update went round local changes.
 func (u *Update) KeepsLocal() bool { return u.marker.keepsLocal }
 
