@@ -23,21 +23,22 @@ func (a *Analyzer) choose(piece Piece) {
 		c.toPass--
 		return
 	}
-	lowest := math.MaxInt
+	lowest := cost{raw: math.MaxInt32 / 2, compressed: math.MaxInt}
 	if c.isMade {
-		lowest = a.costOf(c.settings, piece, lowest)
+		lowest = a.costOf(c.settings, piece, lowest.raw)
 	}
 	for _, s := range presets {
-		if lowest <= negligible {
+		if lowest.raw <= negligible {
 			break
 		}
-		if cost := a.costOf(s, piece, lowest); cost < lowest {
+		most := lowest.raw + lowest.raw/16 // slightly longer corrections may compress better
+		if next := a.costOf(s, piece, most); next.raw <= most && next.compressed < lowest.compressed {
 			c.settings = s
-			lowest = cost
+			lowest = next
 		}
 	}
 	c.isMade = true
-	if lowest <= negligible {
+	if lowest.raw <= negligible {
 		c.failures = 0
 		return
 	}
@@ -45,8 +46,11 @@ func (a *Analyzer) choose(piece Piece) {
 	c.failures++
 }
 
-// costOf returns how many bytes of corrections the piece's sample takes, or some number above most.
-func (a *Analyzer) costOf(s settings, piece Piece, most int) int {
+// A cost is the size of some corrections in bytes, before and after compression.
+type cost struct{ raw, compressed int }
+
+// costOf returns the cost of the piece's sample. It stops early if the raw size is above most.
+func (a *Analyzer) costOf(s settings, piece Piece, most int) cost {
 	a.start(s, piece)
 	a.corrections = a.corrections[:0]
 	end := piece.Window + sampleSize
@@ -57,5 +61,22 @@ func (a *Analyzer) costOf(s settings, piece Piece, most int) int {
 		}
 		a.correct(share.tokens, end, most)
 	}
-	return len(a.corrections)
+	return cost{raw: len(a.corrections), compressed: compressedSize(a.corrections)}
+}
+
+// compressedSize estimates the size of data from the entropy of its bytes.
+// Corrections have few repeats, so Zstandard gains little more than this.
+func compressedSize(data []byte) int {
+	var counts [256]int
+	for _, b := range data {
+		counts[b]++
+	}
+	var bits float64
+	for _, count := range counts {
+		if count > 0 {
+			bits += 8 // for the table of codes, so that short data is not free
+			bits += float64(count) * math.Log2(float64(len(data))/float64(count))
+		}
+	}
+	return int(bits / 8)
 }

@@ -77,7 +77,8 @@ func TestKlauspost(t *testing.T) {
 			w, _ := klauspost.NewWriter(&stream, level)
 			w.Write(sample())
 			w.Close()
-			limits := []float64{1: rough, 2: rough, 3: rough, 4: rough, 7: nearlyExact, 8: nearlyExact, 9: 0}
+			// At level 1, the settings that suit the text at the start suit the table poorly.
+			limits := []float64{1: rough + 5, 2: rough, 3: rough, 4: rough, 7: nearlyExact, 8: nearlyExact, 9: 0}
 			checkRecipe(t, stream.Bytes(), sample(), cmp.Or(limits[level], approximate))
 		})
 	}
