@@ -46,10 +46,14 @@ var goLevels = [...]settings{
 
 // otherPackers do not work like the predictor. These settings come closest, by measurement.
 var otherPackers = []settings{
-	{family: klauspostFamily, good: 8, lazy: 7, nice: 16, chain: 256},                  // klauspost/compress, levels 4 to 6
-	{family: klauspostFamily, good: never, lazy: 64, nice: 258, chain: 1024},           // its levels 7 to 9
-	{family: klauspostFamily, near: true, good: never, lazy: 7, nice: 7, chain: 1},     // its levels 1 to 3
-	{family: klauspostFamily, greedy: true, good: never, lazy: 7, nice: 4, chain: 256}, // Go, level 1
-	{family: klauspostFamily, good: 4, lazy: 64, nice: 64, chain: 32},                  // libdeflate
+	{family: klauspostFamily, good: 8, lazy: 7, nice: 16, chain: 256},                         // klauspost/compress, levels 4 to 6
+	{family: klauspostFamily, good: never, lazy: 64, nice: 258, chain: 1024},                  // its levels 7 to 9
+	{family: klauspostFamily, near: true, good: never, lazy: 7, nice: 7, chain: 1},            // its levels 1 to 3
+	{family: klauspostFamily, greedy: true, good: never, lazy: 4, nice: 4, chain: 2},          // Go, level 1
+	{family: klauspostFamily, good: 4, lazy: 64, nice: 64, chain: 32},                         // libdeflate
+	{family: klauspostFamily, greedy: true, good: never, lazy: 256, nice: 128, chain: 128},    // zlib-ng, levels 5 and 6
+	{family: klauspostFamily, greedy: true, good: never, lazy: 0, nice: 4, chain: 1},          // its level 1
+	{family: zlibFamily, good: 32, lazy: 258, nice: 258, chain: 4096},                         // its level 9
+	{family: zlibFamily, greedy: true, near: true, good: never, lazy: 0, nice: 258, chain: 1}, // miniz, level 1
 	{}, // any that looks for no matches
 }
