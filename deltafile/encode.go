@@ -9,6 +9,7 @@ import (
 
 	"rd/deltafile/internal/exact"
 	"rd/deltafile/internal/op"
+	"rd/deltafile/internal/reason"
 	"rd/deltafile/internal/repack"
 	"rd/format"
 	"rd/format/codec"
@@ -60,7 +61,7 @@ type encoder struct {
 
 	repacker *repack.Stage // nil unless streams are opened
 	refiner  *exact.Stage  // nil unless the old version is at hand
-	packers  packerTally
+	reasons  reason.Tally
 	out      formatWriter
 	tracer   *originTracer // nil for a file
 	ops      []op.Op
@@ -79,6 +80,7 @@ func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (
 		return trailer{}, err
 	}
 	in.BlockSize = e.header.scheme.BlockSize
+	in.Mark = true
 	in.Hash = e.header.format == format.RD
 	size, digest, err := e.process(ctx, in)
 	if err != nil {
@@ -128,7 +130,7 @@ func (e *encoder) process(ctx context.Context, in segment.Input) (int64, sums.Di
 		})
 	}
 	if e.newMatcher != nil {
-		e.repacker = repack.Start(ctx, in, e.repackOptions())
+		e.repacker = repack.Start(ctx, e.repackOptions())
 	}
 	size, digest, err := segment.Process(ctx, e.threads, in, e.examine, e.collect)
 	if e.repacker != nil {
@@ -170,7 +172,6 @@ func (e *encoder) collect(seg *segment.Segment, job *encodeJob) error {
 	e.ops = job.finder.AppendOps(e.ops[:0])
 	ops := op.Overlay(e.ops, e.repeats.take(seg))
 	e.summary.allocated += job.allocated
-	e.packers.add(seg)
 	if e.repacker != nil {
 		return e.repacker.Add(seg, ops)
 	}
@@ -191,6 +192,7 @@ func (e *encoder) refine(seg *segment.Segment, ops []op.Op) error {
 // emit takes the final instructions of each segment in order.
 func (e *encoder) emit(seg *segment.Segment, ops []op.Op, fixes []op.Fix) error {
 	e.summary.add(ops)
+	e.reasons.Add(seg, ops)
 	return e.out.add(seg, ops, fixes)
 }
 

@@ -271,7 +271,7 @@ func (f *switchingFile) ReadAt(p []byte, offset int64) (int, error) {
 // drawPacked returns something that may be packed to any depth, from few ingredients, and damaged.
 func drawPacked(t *rapid.T, depth int) []byte {
 	var data []byte
-	switch kind := rapid.IntRange(0, 2+2*min(depth, 1)).Draw(t, "kind"); kind {
+	switch kind := rapid.IntRange(0, 2+3*min(depth, 1)).Draw(t, "kind"); kind {
 	case 0, 1:
 		data = packtest.Prose(uint64(kind), rapid.IntRange(0, 60_000).Draw(t, "size"))
 	case 2:
@@ -284,6 +284,10 @@ func drawPacked(t *rapid.T, depth int) []byte {
 			{Name: "b", Content: drawPacked(t, depth-1)},
 		}
 		data = rapid.SampledFrom([][]byte{packtest.Tar(members...), packtest.Zip(2020, members...)}).Draw(t, "archive")
+	case 5:
+		for block := range slices.Chunk(drawPacked(t, depth-1), rapid.IntRange(2000, 70_000).Draw(t, "block size")) {
+			data = append(data, packtest.Zlib(block, 6)...)
+		}
 	}
 	if len(data) == 0 {
 		return data

@@ -59,6 +59,8 @@ type Stats struct {
 	// PackedWith names the program, such as "xz", that has packed enough of the new
 	// version to account for most literals. It is empty if there is none.
 	PackedWith string
+	// Reason tells more of the literals.
+	Reason Reason
 
 	origins *[]origin // nil for a file
 }
@@ -132,10 +134,12 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 	}
 	info := infoOf(h).completedBy(t.summary)
 	counters := source.Counters()
+	why := reasonOf(&e.reasons, h)
 	stats := &Stats{
 		Info:        info,
 		Changes:     CountChanges(listChanges(info, t.origins)),
-		PackedWith:  e.packers.blame(info.Literal),
+		PackedWith:  why.packer(info.Literal),
+		Reason:      why,
 		Matches:     counters.Matches,
 		TagHits:     counters.TagHits,
 		FalseAlarms: counters.FalseAlarms,

@@ -111,7 +111,11 @@ func (d *decoder) finish(payload []byte) error {
 	if info.Blocks != int64(blocks.Blocks()) {
 		return errLayout
 	}
-	return nil
+	if summary.Len() > 0 { // a row of parts does not tell zlib from gzip
+		info.Opened.ZlibStreams = summary.Uint("the number of zlib streams", info.Opened.GzipMembers)
+		info.Opened.GzipMembers -= info.Opened.ZlibStreams
+	}
+	return summary.Err()
 }
 
 // decodeInside adds the streams of the depth that starts at the given address, and

@@ -22,14 +22,14 @@ type encoder interface {
 
 // newEncoder returns the encoder for info's format. Info is filled in as the
 // signature is written.
-func newEncoder(dst io.Writer, info *Info, in segment.Input) encoder {
+func newEncoder(dst io.Writer, info *Info, travels bool) encoder {
 	if info.Format == format.Rdiff {
 		return rdiffEncoder{w: dst, info: info}
 	}
 	e := &frameEncoder{frames: format.NewFrameWriter(dst, format.Signature), info: info}
 	e.blocks = blockWriter{frames: e.frames, packer: &e.packer, info: info}
 	if !info.Opaque {
-		e.opener = newOpener(e.blocks, in)
+		e.opener = newOpener(e.blocks, travels)
 	}
 	return e
 }
@@ -120,6 +120,9 @@ func (e *frameEncoder) end() error {
 	summary.Raw(e.info.Old.Digest[:])
 	summary.Uint(e.info.Blocks)
 	summary.Uint(e.info.Members)
+	if zlib := e.info.Opened.ZlibStreams; zlib > 0 {
+		summary.Uint(zlib)
+	}
 	return e.frames.End(summary)
 }
 

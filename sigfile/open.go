@@ -14,6 +14,7 @@ type opener struct {
 	scanner *container.Scanner
 	depths  [container.MaxDepth + 1]depthSigner
 	folds   *foldWriter // nil unless the old version is a folder
+	thrift  *thrift     // nil if the signature does not travel
 	summer  summer
 	err     error // the first failure while the scanner was at work
 }
@@ -22,7 +23,7 @@ type opener struct {
 type depthSigner struct {
 	blocks blockWriter
 	parts  partWriter
-	packed segment.Spans // where streams lie, among the bytes that are yet to be summed
+	packed segment.Spans // where streams lie, or sums would not pay, among the bytes that are yet to be summed
 
 	waiting []byte  // bytes that are yet to be summed
 	offset  int64   // of those
@@ -30,9 +31,12 @@ type depthSigner struct {
 }
 
 // newOpener returns an opener that writes to the same place as outer.
-func newOpener(outer blockWriter, in segment.Input) *opener {
+func newOpener(outer blockWriter, travels bool) *opener {
 	o := &opener{info: outer.info}
-	o.scanner = in.NewScanner(func(p *container.Part) {
+	if travels {
+		o.thrift = newThrift(o.info.BlockSize)
+	}
+	o.scanner = container.NewScanner(func(p *container.Part) {
 		if o.err == nil {
 			o.err = o.addPart(p)
 		}
@@ -79,12 +83,27 @@ func (o *opener) addPart(p *container.Part) error {
 	// Summing lags by a segment, so that the streams in these bytes are found first.
 	inner := &o.depths[p.Depth+1]
 	inner.waiting = append(inner.waiting, p.Plain()...)
-	inner.starts = p.AppendStarts(inner.starts)
+	inner.addStarts(p, o.thrift == nil || o.thrift.isWorthSums(p))
 	size := segment.SizeFor(o.info.BlockSize)
 	if len(inner.waiting) <= size+max(segment.MinSize/2, o.info.BlockSize) {
 		return nil
 	}
 	return o.sum(inner, size, segment.Unknown)
+}
+
+// addStarts notes where a part's members start, or else leaves its content without sums. A reader
+// then must not find more members in it than its streams explain.
+func (d *depthSigner) addStarts(p *container.Part, hasSums bool) {
+	starts := p.Starts
+	if !hasSums {
+		d.packed = d.packed.Add(p.PlainOffset, p.PlainOffset+p.PlainSize)
+		starts = starts[:1]
+	}
+	for _, start := range starts {
+		if start >= p.PlainOffset && (len(d.starts) == 0 || start > d.starts[len(d.starts)-1]) {
+			d.starts = append(d.starts, start)
+		}
+	}
 }
 
 // sum signs the blocks that start in the first size bytes that wait at a depth.

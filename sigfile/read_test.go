@@ -9,7 +9,6 @@ import (
 
 	"rd/format"
 	"rd/format/codec"
-	"rd/format/segment"
 	"rd/format/sums"
 	"rd/format/tree"
 )
@@ -150,7 +149,7 @@ func TestHeaderWithUnknownSums(t *testing.T) {
 	scheme := forgedScheme
 	scheme.Strong = "md5"
 	var file bytes.Buffer
-	e := newEncoder(&file, &Info{Scheme: scheme}, segment.Input{})
+	e := newEncoder(&file, &Info{Scheme: scheme}, true)
 	e.begin()
 	e.end()
 	if _, err := Read(t.Context(), &file); !errors.Is(err, format.ErrTooNew) {

@@ -18,6 +18,10 @@ import (
 // method if there is one. A folder's stream is read by many goroutines at once
 // if it is an [io.ReaderAt].
 func Write(ctx context.Context, dst io.Writer, old io.Reader, opts *Options) (*Info, error) {
+	return write(ctx, dst, old, opts, true)
+}
+
+func write(ctx context.Context, dst io.Writer, old io.Reader, opts *Options, travels bool) (*Info, error) {
 	if opts == nil {
 		opts = &Options{}
 	}
@@ -25,7 +29,7 @@ func Write(ctx context.Context, dst io.Writer, old io.Reader, opts *Options) (*I
 	if err != nil {
 		return nil, err
 	}
-	out := newEncoder(dst, info, in)
+	out := newEncoder(dst, info, travels)
 	defer out.release()
 	if err := out.begin(); err != nil {
 		return nil, err
@@ -36,12 +40,13 @@ func Write(ctx context.Context, dst io.Writer, old io.Reader, opts *Options) (*I
 	return info, out.end()
 }
 
-// Make is [Write] and then [Read], for a signature that need not travel.
+// Make is [Write] and then [Read], for a signature that need not travel. So it has sums for all
+// that streams hold, however little space that takes in them.
 func Make(ctx context.Context, old io.Reader, opts *Options) (*Signature, error) {
 	r, w := io.Pipe()
 	var signer errgroup.Group
 	signer.Go(func() error {
-		_, err := Write(ctx, w, old, opts)
+		_, err := write(ctx, w, old, opts, false)
 		w.CloseWithError(err)
 		return err
 	})
@@ -86,6 +91,7 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 	}
 	in.BlockSize = info.BlockSize
 	in.Hash = info.Format == format.RD
+	in.Mark = !info.Opaque
 	return in, info, nil
 }
 

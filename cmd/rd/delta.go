@@ -61,38 +61,14 @@ func (c *command) reportDelta(result *create.DeltaResult, name string, key ssh.S
 		stats.SealedBy = ssh.FingerprintSHA256(key.PublicKey())
 		summary += ", sealed by " + stats.SealedBy
 	}
-	if hint := c.explainPoorMatch(result); hint != "" {
-		summary += "; " + hint
+	if stats.Reason = c.explainSize(result); stats.Reason != nil {
+		summary += "; " + stats.Reason.Text
 	}
 	c.noteMassDeletion(result.Info, result.Changes)
 	if c.wantsSummary() && result.Format == format.RD && result.Signature.FarVersion < format.LatestVersion {
 		c.note(describeOlderRd(result))
 	}
 	return c.report(stats, summary)
-}
-
-// explainPoorMatch returns "" unless the delta is large for a reason that the user can mend.
-func (c *command) explainPoorMatch(result *create.DeltaResult) string {
-	const fewBlocks = 8 // below that, that nothing matched is no surprise
-	isLarge := result.Signature.Blocks > fewBlocks && result.Literal > fewBlocks*int64(result.BlockSize)
-	canOpen := result.PackedWith == "gzip" || result.PackedWith == "zip"
-	switch {
-	case !isLarge || result.Copied > result.Literal:
-		return ""
-	case canOpen && result.Signature.Opaque && c.exact:
-		return "little matched, since rd does not look inside " + result.PackedWith + " with --opaque or in rdiff's format"
-	case canOpen && result.Signature.Opaque:
-		return "little matched, since this signature does not look inside " + result.PackedWith + ": " +
-			"make it with a current rd, in rd's format and without --opaque"
-	case result.PackedWith != "" && !canOpen:
-		return fmt.Sprintf("little matched, since rd does not look inside %s: "+
-			"give it both versions unpacked, or packed with gzip", result.PackedWith)
-	case canOpen && result.Copied < result.Literal/50:
-		return "almost nothing matched, even inside " + result.PackedWith + ": check that these are versions of one thing"
-	case result.Copied < result.Literal/50:
-		return "almost nothing matched, and compressed or encrypted input is the usual cause"
-	}
-	return ""
 }
 
 // describeOlderRd says what a newer rd on the far machine would allow.

@@ -52,6 +52,7 @@ type openedInfo struct {
 	GzipMembers int64 `json:"gzip_members"`
 	ZipEntries  int64 `json:"zip_entries"`
 	PlainSize   int64 `json:"unpacked_bytes"`
+	ZlibStreams int64 `json:"zlib_streams"`
 }
 
 type versionInfo struct {

@@ -125,7 +125,7 @@ func (p *infoPage) sums(d description) {
 	case d.Opened != nil:
 		p.row("opened", d.Opened.String())
 	case d.Opaque && d.Format == format.RD:
-		p.row("opened", "nothing: it takes gzip and zip as they are")
+		p.row("opened", "nothing: it takes compressed data as it is")
 	}
 	for _, pattern := range d.Excludes {
 		p.row("excludes", pattern)
@@ -133,14 +133,14 @@ func (p *infoPage) sums(d description) {
 }
 
 func (o *openedInfo) String() string {
-	return fmt.Sprintf("gzip members: %d, zip entries: %d, unpacked: %s", o.GzipMembers, o.ZipEntries, humanSize(o.PlainSize))
+	return fmt.Sprintf("gzip members: %d, zip entries: %d, zlib streams: %d, unpacked: %s", o.GzipMembers, o.ZipEntries, o.ZlibStreams, humanSize(o.PlainSize))
 }
 
 func (p *infoPage) delta(d description) {
 	p.rowf("reused", "%s: %s copied, %s new, %s of zeros",
 		percent(d.Reused), humanSize(d.CopiedBytes), humanSize(d.LiteralBytes), humanSize(d.ZeroBytes))
 	if d.RepackedBytes > 0 {
-		p.rowf("opened", "%s of gzip or zip is packed again from its content", humanSize(d.RepackedBytes))
+		p.rowf("opened", "%s is recompressed from its content", humanSize(d.RepackedBytes))
 	}
 	p.row("space", d.space())
 	if d.Map != "" {

@@ -111,7 +111,7 @@ func (o *options) signingFlags() []cli.Flag {
 		value(o.setSumSize, sumSizeUsage, "sum-size", "S"),
 		value(choice(&o.signing.Strong), "strong sum, one of `md4|blake2` (default: md4)", "hash", "H"),
 		value(choice(&o.signing.Weak), "weak sum, one of `rabinkarp|rollsum` (default: rabinkarp)", "rollsum", "R"),
-		toggle(&o.signing.Opaque, "do not look inside gzip and zip", "opaque"),
+		toggle(&o.signing.Opaque, "do not look inside gzip, zip and zlib", "opaque"),
 	}
 }
 

@@ -33,6 +33,7 @@ type statistics struct {
 	Before        *versionName  `json:"before"`
 	After         *versionName  `json:"after"`
 	SealedBy      string        `json:"sealed_by"`
+	Reason        *sizeReason   `json:"reason"`
 	Seconds       float64       `json:"seconds"`
 	Notes         []string      `json:"notes"`
 }

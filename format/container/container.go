@@ -1,5 +1,5 @@
-// Package container finds the members of a tar, and the deflate streams of gzip
-// and zip, however they are nested. It is machinery of sigfile and deltafile.
+// Package container finds the members of a tar, and the deflate streams of gzip, zip
+// and zlib, wherever they lie and however they are nested. It is machinery of sigfile and deltafile.
 //
 // The input has depth 0. The plain bytes of all its streams, joined, have depth 1,
 // those of the streams found there have depth 2, and so on. Each depth has offsets
@@ -20,11 +20,14 @@ const MaxDepth = 4
 // A Kind says what holds a deflate stream.
 type Kind uint8
 
-// The kinds of stream. rd's format fixes the values.
+// The kinds of stream.
 const (
 	Gzip Kind = iota // a member of a gzip file
 	Zip              // an entry of a zip file
+	Zlib             // as in a squashfs, a virtual disk, a program's debug sections or a PDF
 )
+
+func (k Kind) String() string { return [...]string{"gzip", "zip", "zlib"}[k] }
 
 // A Part is some of a deflate stream, as a rule one block. Equal streams are cut
 // into equal parts, wherever they lie.
@@ -76,6 +79,7 @@ type Census struct {
 	GzipMembers int64
 	ZipEntries  int64
 	PlainSize   int64
+	ZlibStreams int64
 }
 
 // Add counts a part.
@@ -84,12 +88,15 @@ func (c *Census) Add(p *Part) {
 	if !p.First {
 		return
 	}
-	if p.Kind == Gzip {
+	switch p.Kind {
+	case Gzip:
 		c.GzipMembers++
-	} else {
+	case Zip:
 		c.ZipEntries++
+	default:
+		c.ZlibStreams++
 	}
 }
 
 // Streams returns the number of streams.
-func (c Census) Streams() int64 { return c.GzipMembers + c.ZipEntries }
+func (c Census) Streams() int64 { return c.GzipMembers + c.ZipEntries + c.ZlibStreams }

@@ -40,13 +40,6 @@ func (f *feed) take(n int) []byte {
 	return taken
 }
 
-// skipTo moves on to an offset, or to the end of the member, without holding all that lies before.
-func (f *feed) skipTo(offset int64) {
-	for f.offset < offset && len(f.peek(1)) > 0 {
-		f.take(int(min(offset-f.offset, int64(len(f.unread)))))
-	}
-}
-
 // skipText moves past the next zero byte.
 func (f *feed) skipText() {
 	for len(f.peek(1)) > 0 {

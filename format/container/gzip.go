@@ -25,20 +25,6 @@ func IsGzip(head []byte) bool {
 		head[gzipFlagsOffset]&gzipReserved == 0
 }
 
-// findGzip returns where the first gzip header in data starts, or -1.
-func findGzip(data []byte) int {
-	for at := 0; ; at++ {
-		distance := bytes.Index(data[at:], []byte(gzipMagic))
-		if distance < 0 {
-			return -1
-		}
-		at += distance
-		if IsGzip(data[at:]) {
-			return at
-		}
-	}
-}
-
 // skipGzipHeader moves from a header that [IsGzip] accepts to its stream.
 func skipGzipHeader(in *feed) {
 	const numberSize = 2

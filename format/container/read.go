@@ -24,6 +24,7 @@ type streamReader struct {
 	inflater  deflate.Inflater
 	slab      []byte // the latest plain bytes, which parts point into
 	plainSize int64  // of all the parts so far
+	isInRun   bool   // inner has been given some of a run
 
 	// These are about the current member. That is one stream, or several if a tar runs
 	// through them, as it does through the many members of a gzip file from bgzip.
@@ -34,11 +35,18 @@ type streamReader struct {
 	memberStart int64   // of the latest member inside it
 }
 
-// endMember is called when no stream is to continue the last one.
-func (r *streamReader) endMember() {
-	if r.inner != nil && r.plainSize > r.start {
+// endRun is called when no stream is to continue the last one. Until then, the plain bytes of one stream after
+// another are scanned as one, so that a stream which runs through the blocks of a compressed disk is found whole.
+func (r *streamReader) endRun() {
+	if r.inner != nil && r.isInRun {
 		r.inner.Scan(nil, true)
 	}
+	r.isInRun = false
+	r.endMember()
+}
+
+// endMember has the next plain bytes cut into blocks from their own start.
+func (r *streamReader) endMember() {
 	r.start = r.plainSize
 	r.tar = TarCutter{}
 	r.unseen = nil
@@ -46,15 +54,23 @@ func (r *streamReader) endMember() {
 	r.memberStart = r.plainSize
 }
 
-// read reads the stream that comes next, as far as it is sound and allowed.
-func (r *streamReader) read(kind Kind) {
+// read reads the stream that comes next, as far as it is sound and allowed. If it has to drop
+// a part, it returns the work that went into that, in packed bytes.
+func (r *streamReader) read(kind Kind) (wasted int64) {
+	if kind == Zip {
+		r.endRun()
+	}
 	r.inflater = deflate.Inflater{}
-	isWhole := false
 	end := r.in.offset
 	for first := true; ; first = false {
+		from := r.inflater.Position()
 		p, ok := r.nextPart()
-		if !ok || first && p.Last && p.PlainSize == 0 || !r.allowance.admit(p) {
-			isWhole = ok && p.PlainSize == 0
+		if ok && first && p.Last && p.PlainSize == 0 {
+			break
+		}
+		if !ok || !r.allowance.admit(p) {
+			to := r.inflater.Position()
+			wasted = 1 + (to.Bit-from.Bit)/8 + (to.Plain-from.Plain)/plainPerByte
 			break
 		}
 		p.Kind = kind
@@ -62,16 +78,22 @@ func (r *streamReader) read(kind Kind) {
 		r.report(p)
 		end = p.End()
 		if p.Last {
-			isWhole = true
 			break
 		}
 		r.in.take(int(p.Piece.To.Bit/8 - p.Piece.From.Bit/8))
 	}
 	r.in.take(int(end - r.in.offset))
-	if !isWhole || kind != Gzip || !r.tar.isInTar() {
+	switch {
+	case kind == Zip || wasted > 0:
+		r.endRun()
+	case !r.tar.isInTar():
 		r.endMember()
 	}
+	return wasted
 }
+
+// plainPerByte is about how many plain bytes take as long to make as a packed one takes to decode.
+const plainPerByte = 32
 
 // nextPart unpacks from the first unread byte, and leaves the bytes unread.
 func (r *streamReader) nextPart() (*Part, bool) {
@@ -139,6 +161,7 @@ func (r *streamReader) report(p *Part) {
 	if r.inner == nil {
 		return
 	}
+	r.isInRun = true
 	plain := p.Plain()
 	at := p.PlainOffset
 	for _, start := range p.Starts[1:] {

@@ -1,21 +1,15 @@
 package container
 
-import (
-	"iter"
-	"math"
-)
+import "iter"
 
 // A Scanner finds the streams in an input that it is given member by member. It must
 // be closed.
 type Scanner struct {
-	depth        int
-	isWholeInput bool // there is only one member
-	streams      streamReader
-
+	searcher searcher
+	streams  streamReader
 	offset   int64 // of the next byte to be given
-	inMember bool  // some of the current member has been given
 
-	// While a member is being walked, the walk is a coroutine that reads from in.
+	// From where a stream may start until no other is in sight, a coroutine reads from in.
 	in     feed
 	resume func() (struct{}, bool)
 	stop   func()
@@ -26,57 +20,103 @@ func NewScanner(found func(*Part)) *Scanner {
 	shared := newAllowance()
 	var inner *Scanner
 	for depth := MaxDepth - 1; depth >= 0; depth-- {
-		s := &Scanner{depth: depth}
+		s := &Scanner{}
 		s.streams = streamReader{depth: depth, in: &s.in, inner: inner, allowance: shared, found: found}
 		inner = s
 	}
 	return inner
 }
 
-// ExpectOneMember says that the input is neither a folder nor a tar, so that a
-// long search for a zip's first entry is cheap.
-func (s *Scanner) ExpectOneMember() { s.isWholeInput = true }
+// ExpectOneMember does nothing.
+//
+// Deprecated: Every member is searched to its end.
+func (s *Scanner) ExpectOneMember() {}
 
 // Scan takes the next bytes of the current member. It does not keep data.
 func (s *Scanner) Scan(data []byte, endsMember bool) {
-	if !s.inMember && s.needsWalk(data, endsMember) {
-		s.startWalk()
-	}
+	start := s.offset
 	s.offset += int64(len(data))
-	s.inMember = !endsMember
 	if !s.IsWalking() {
-		return
+		if mark, found := s.nextToOpen(data, start, endsMember); found {
+			data = data[mark.Offset-start:]
+			s.startWalk(mark.Offset)
+		}
 	}
-	s.in.unread = append(s.in.unread, data...)
-	s.in.ended = endsMember
-	if _, sleeps := s.resume(); !sleeps {
-		s.endWalk()
+	if s.IsWalking() {
+		s.in.unread = append(s.in.unread, data...)
+		s.in.ended = endsMember
+		if _, sleeps := s.resume(); !sleeps {
+			s.endWalk()
+		}
+	}
+	if endsMember {
+		s.streams.endRun()
+	}
+}
+
+// ScanUnmarked is a faster [Scanner.Scan], for bytes in which [AppendMarks] has found nothing to open.
+func (s *Scanner) ScanUnmarked(data []byte, endsMember bool) {
+	if !s.IsWalking() {
+		s.offset += int64(len(data))
+		data = nil
+	}
+	s.Scan(data, endsMember)
+}
+
+// nextToOpen is [searcher.next], but passes over the formats that are only named.
+func (s *Scanner) nextToOpen(data []byte, offset int64, isAll bool) (Mark, bool) {
+	for {
+		mark, found := s.searcher.next(data, offset, isAll)
+		if !found || mark.Format == "" || mark.CanOpen() {
+			return mark, found
+		}
+		data = data[mark.Offset+1-offset:]
+		offset = mark.Offset + 1
 	}
 }
 
 // IsWalking reports whether a part that is yet to be found may start in what has been given.
 func (s *Scanner) IsWalking() bool { return s.resume != nil }
 
-// needsWalk is given the first bytes of a member. A walk takes a copy of it, and a coroutine.
-func (s *Scanner) needsWalk(head []byte, isAll bool) bool {
-	switch {
-	case s.isWholeInput, !isAll && len(head) < sniffSize:
-		return true
-	case isAll && len(head) == TarBlock && IsTar(head): // a header, cut from its file
-		return false
-	case isAll && isProgram(head) && !IsTar(head):
-		return findZip(head) >= 0
-	}
-	return mayHoldStreams(head)
-}
-
-func (s *Scanner) startWalk() {
-	s.in = feed{offset: s.offset}
+func (s *Scanner) startWalk(offset int64) {
+	s.in = feed{offset: offset}
 	s.resume, s.stop = iter.Pull(func(yield func(struct{}) bool) {
 		s.in.sleep = func() bool { return yield(struct{}{}) }
-		w := walker{in: &s.in, streams: &s.streams, end: math.MaxInt64}
-		w.walk(s.isWholeInput)
+		s.walk()
 	})
+}
+
+// walk reads one stream after another, until the bytes at hand start no more.
+func (s *Scanner) walk() {
+	for {
+		mark, found := s.nextToOpen(s.in.unread, s.in.offset, s.in.ended)
+		if !found {
+			return
+		}
+		s.in.take(int(mark.Offset - s.in.offset))
+		if mark.Format == "" {
+			s.in.wait()
+			continue
+		}
+		wasted := s.streams.read(takeHeader(&s.in))
+		if wasted > 0 {
+			s.searcher.charge(s.in.offset, probeCost+wasted)
+		}
+	}
+}
+
+// takeHeader moves from a mark that can be opened to its stream.
+func takeHeader(in *feed) Kind {
+	switch {
+	case IsGzip(in.unread):
+		skipGzipHeader(in)
+		return Gzip
+	case IsZip(in.unread):
+		skipZipHeader(in)
+		return Zip
+	}
+	in.take(zlibHeaderSize)
+	return Zlib
 }
 
 func (s *Scanner) endWalk() {
@@ -89,5 +129,8 @@ func (s *Scanner) endWalk() {
 func (s *Scanner) Close() {
 	if s.IsWalking() {
 		s.endWalk()
+	}
+	if s.streams.inner != nil {
+		s.streams.inner.Close()
 	}
 }

@@ -85,17 +85,17 @@ func TestWhatIsOpened(t *testing.T) {
 		"gzip of many members":       {slices.Concat(gzipA, packtest.Gzip(nil, 6), gzipB), both},
 		"gzip with every field":      {slices.Concat([]byte(everyField), deflated(a)), a},
 		"gzip with bytes after it":   {slices.Concat(gzipA, noise), a},
-		"gzip far after another":     {slices.Concat(gzipA, noise, gzipB), a},
-		"gzip after other bytes":     {slices.Concat([]byte("x"), gzipA), nil},
+		"gzip far after another":     {slices.Concat(gzipA, noise, gzipB), both},
+		"gzip after other bytes":     {slices.Concat([]byte("x"), gzipA), a},
 		"gzip with reserved flags":   {slices.Concat([]byte("\x1f\x8b\x08\x80"), gzipA[4:]), nil},
 		"zip with data descriptors":  {archive, both},
 		"zip with sizes":             {rawZip(zip.FileHeader{}, a), a},
 		"zip64":                      {zip64, a},
 		"encrypted zip":              {rawZip(zip.FileHeader{Flags: 1}, a), nil},
 		"zip after a short prefix":   {slices.Concat(noise[:1000], archive), both},
-		"zip after a long prefix":    {slices.Concat(noise[:2000], archive), nil},
+		"zip after a long prefix":    {slices.Concat(noise[:2000], archive), both},
 		"zip after a script":         {slices.Concat([]byte("#!"), noise, archive), both},
-		"program that knows of zips": {slices.Concat([]byte("MZ PK\x03\x04 is the magic string of a zip"), gzipB), nil},
+		"program that knows of zips": {slices.Concat([]byte("MZ PK\x03\x04 is the magic string of a zip"), gzipB), b},
 		"stored entries": {
 			packtest.Zip(2020, member{Name: "noise", Content: noise, Stored: true}, member{Name: "a.gz", Content: gzipA, Stored: true},
 				member{Name: "b.zip", Content: rawZip(zip.FileHeader{}, b), Stored: true}),
@@ -157,7 +157,8 @@ func TestExpansionIsLimited(t *testing.T) {
 
 func nestedSample() []byte {
 	jar := packtest.Zip(2020, member{Name: "a", Content: packtest.Prose(1, 3000)}, member{Name: "b", Content: packtest.Prose(2, 90_000)})
-	return packtest.Gzip(packtest.Tar(member{Name: "jar", Content: jar}, member{Name: "noise", Content: disktest.Random(1, 70_000)}), 6)
+	disk := member{Name: "disk", Content: zlibBlocks(packtest.Gzip(packtest.Prose(3, 20_000), 6), 3000, 7)}
+	return packtest.Gzip(packtest.Tar(member{Name: "jar", Content: jar}, disk, member{Name: "noise", Content: disktest.Random(1, 70_000)}), 6)
 }
 
 // Or else a file that has only moved would not be found again.
@@ -189,6 +190,7 @@ func FuzzScanner(f *testing.F) {
 	small := packtest.Zip(2020, member{Name: "a", Content: packtest.Prose(1, 300)}, member{Name: "b", Content: []byte("b"), Stored: true})
 	f.Add(small, uint8(7))
 	f.Add(packtest.Gzip(packtest.Tar(member{Name: "zip", Content: small}), 0), uint8(200))
+	f.Add(zlibBlocks(packtest.Gzip(packtest.Prose(1, 2000), 1), 400, 3), uint8(0))
 	f.Fuzz(func(t *testing.T, input []byte, step uint8) {
 		if got, want := scan(1+int(step), input).parts, scan(atOnce, input).parts; !slices.Equal(got, want) {
 			t.Fatalf("%v\nwant %v", got, want)

@@ -1,5 +1,7 @@
 package container
 
+import "bytes"
+
 // TarBlock is the size of a header in a tar, and the unit to which its files are padded.
 const TarBlock = 512
 
@@ -10,6 +12,20 @@ func IsTar(head []byte) bool {
 	}
 	_, ok := parseTarHeader(head)
 	return ok
+}
+
+// TarName returns the name in a header, which is cut short if it is very long, or "" if block is no header.
+func TarName(block []byte) string {
+	const nameLength, folderOffset, folderLength = 100, 345, 155
+	if len(block) < TarBlock || string(block[tarMagicOffset:][:len(tarMagic)]) != tarMagic {
+		return ""
+	}
+	name, _, _ := bytes.Cut(block[:nameLength], []byte{0})
+	folder, _, _ := bytes.Cut(block[folderOffset:][:folderLength], []byte{0})
+	if isPOSIX := block[tarMagicOffset+len(tarMagic)] == 0; !isPOSIX || len(folder) == 0 {
+		return string(name)
+	}
+	return string(folder) + "/" + string(name)
 }
 
 // A TarCutter finds where the files in a tar begin and end. It only suggests

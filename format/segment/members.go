@@ -3,6 +3,8 @@ package segment
 import (
 	"bytes"
 	"io"
+	"slices"
+	"sort"
 
 	"rd/format"
 	"rd/format/container"
@@ -45,18 +47,28 @@ func (s *Segment) Share(m Member) []byte {
 	return s.Bytes(start, int(min(m.End, s.End())-start))
 }
 
-// NewScanner returns a scanner for the input's segments. See [container.NewScanner].
+// NewScanner returns a scanner for the input's segments.
+//
+// Deprecated: Use [container.NewScanner].
 func (in Input) NewScanner(found func(*container.Part)) *container.Scanner {
-	scanner := container.NewScanner(found)
-	if !in.IsTar && in.Cuts == nil {
-		scanner.ExpectOneMember()
-	}
-	return scanner
+	return container.NewScanner(found)
 }
 
 // ShowTo gives a scanner the segment's own bytes, member by member.
 func (s *Segment) ShowTo(scanner *container.Scanner) {
 	for _, m := range s.Members {
-		scanner.Scan(s.Share(m), m.End <= s.End())
+		scan := scanner.Scan
+		if s.IsMarked && !slices.ContainsFunc(s.MarksIn(m), container.Mark.CanOpen) {
+			scan = scanner.ScanUnmarked
+		}
+		scan(s.Share(m), m.End <= s.End())
 	}
+}
+
+// MarksIn returns the marks that lie in a member.
+func (s *Segment) MarksIn(m Member) []container.Mark {
+	firstFrom := func(offset int64) int {
+		return sort.Search(len(s.Marks), func(i int) bool { return s.Marks[i].Offset >= offset })
+	}
+	return s.Marks[firstFrom(m.Start):firstFrom(m.End)]
 }

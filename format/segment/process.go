@@ -3,6 +3,7 @@ package segment
 import (
 	"context"
 
+	"rd/format/container"
 	"rd/format/pipeline"
 	"rd/format/sums"
 )
@@ -35,6 +36,11 @@ func Process[State any](
 		s.IsBlank = sums.IsZero(s.Data)
 		if in.Hash {
 			s.Hash = s.hash()
+		}
+		s.IsMarked = in.Mark
+		s.Marks = s.Marks[:0]
+		if in.Mark && !s.IsBlank {
+			s.Marks = container.AppendMarks(s.Marks, s.Data, s.Offset, s.Size)
 		}
 		work(s, &j.state)
 		return nil

@@ -9,6 +9,7 @@ import (
 	"math"
 	"math/bits"
 
+	"rd/format/container"
 	"rd/format/sums"
 	"rd/format/tree"
 )
@@ -45,6 +46,9 @@ type Segment struct {
 	Hash    sums.Subtree
 	// IsBlank is set if Data is known to be all zeros, as most of a disk image is.
 	IsBlank bool
+	// Marks are where compressed data seems to start in the segment's own bytes. They are known only if it IsMarked.
+	Marks    []container.Mark
+	IsMarked bool
 }
 
 // End returns where the segment's own bytes end.
@@ -65,6 +69,7 @@ func (s *Segment) CopyFrom(other *Segment) {
 	*s = *other
 	s.Data = append(buffers.Data[:0], other.Data...)
 	s.Members = append(buffers.Members[:0], other.Members...)
+	s.Marks = append(buffers.Marks[:0], other.Marks...)
 }
 
 // An Input is something to cut into segments.
@@ -76,6 +81,7 @@ type Input struct {
 	IsTar     bool        // cut at the members of a tar, if there turn out to be any
 	BlockSize int
 	Hash      bool // compute Segment.Hash and the digest
+	Mark      bool // find Segment.Marks
 }
 
 // InputOf describes what is left in r, which is the stream of folder unless that is nil.

@@ -6,6 +6,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"compress/gzip"
+	"compress/zlib"
 	"fmt"
 	"math/rand/v2"
 	"time"
@@ -37,6 +38,15 @@ type Member struct {
 func Gzip(data []byte, level int) []byte {
 	var out bytes.Buffer
 	w, _ := gzip.NewWriterLevel(&out, level)
+	w.Write(data)
+	w.Close()
+	return out.Bytes()
+}
+
+// Zlib returns data as a zlib stream.
+func Zlib(data []byte, level int) []byte {
+	var out bytes.Buffer
+	w, _ := zlib.NewWriterLevel(&out, level)
 	w.Write(data)
 	w.Close()
 	return out.Bytes()

@@ -78,10 +78,10 @@ type job struct {
 	parts partsByDepth
 }
 
-// Start returns a stage for the segments of in.
-func Start(ctx context.Context, in segment.Input, opts Options) *Stage {
+// Start returns a stage for the segments of one new version.
+func Start(ctx context.Context, opts Options) *Stage {
 	s := &Stage{opts: opts}
-	s.scanner = in.NewScanner(s.backlog.add)
+	s.scanner = container.NewScanner(s.backlog.add)
 	s.copier = copier{opts: &s.opts, matcher: opts.NewMatcher()}
 	s.describers = make([]describer, pipeline.Threads(opts.Threads))
 	for i := range s.describers {
