@@ -6,6 +6,8 @@ import (
 
 	"rd/deltafile"
 	"rd/deltafile/create"
+	"rd/format"
+	"rd/format/container"
 )
 
 // A sizeReason says why most of NEW has to be sent. The JSON keys are promised; see docs/json.md.
@@ -18,8 +20,7 @@ type sizeReason struct {
 
 // explainSize returns nil unless most of NEW has to be sent, and that is enough to wonder about.
 func (c *command) explainSize(result *create.DeltaResult) *sizeReason {
-	const fewBlocks = 8 // below that, that nothing matched is no surprise
-	if result.Literal <= result.Copied || result.Literal <= fewBlocks*int64(result.BlockSize) {
+	if result.Literal <= result.Copied || !isLarge(result) {
 		return nil
 	}
 	r := result.Reason
@@ -34,14 +35,25 @@ func (c *command) explainSize(result *create.DeltaResult) *sizeReason {
 	return explained
 }
 
-func describeData(format string) string {
-	switch format {
+// That fewer blocks than this have no match is no surprise.
+const fewBlocks = 8
+
+func isLarge(result *create.DeltaResult) bool {
+	const (
+		fewBytes  = 64 << 10
+		tinyShare = 20 // literals that compress so well are no burden
+	)
+	return result.Literal > min(fewBlocks*int64(result.BlockSize), fewBytes) && result.Output.Size > result.Literal/tinyShare
+}
+
+func describeData(name string) string {
+	switch name {
 	case "":
 		return "uncompressed data"
 	case deltafile.Unrecognized:
 		return "data that looks compressed or encrypted"
 	}
-	return format + " data"
+	return name + " data"
 }
 
 // explainData says why the data has not matched, and what would help.
@@ -50,19 +62,36 @@ func (c *command) explainData(result *create.DeltaResult) string {
 	switch {
 	case result.Old.Size == 0:
 		return "OLD is empty."
+	case r.Format == deltafile.Unrecognized:
+		return "Even a small change alters all of such data. If you can, give rd both versions uncompressed and unencrypted."
 	case r.Format != "" && !r.IsOpened:
-		return "rd cannot look inside that, so a small change alters all that follows. If you can, give rd both versions uncompressed, or compressed with gzip."
+		return "rd cannot look inside that. If OLD has a version of it, give rd both uncompressed, or compressed with gzip."
 	case r.IsOpened && result.Signature.Opaque && c.exact:
 		return "rd does not look inside that with --opaque, or in rdiff's format."
 	case r.IsOpened && result.Signature.Opaque:
 		return "This signature does not look inside that: make it with a current rd, in rd's format and without --opaque."
+	case r.IsOpened && result.Format == format.Rdiff:
+		return "A delta in rdiff's format cannot recompress: use rd's format."
+	case r.IsOpened && !c.exact && !hasStreams(result.Signature.Opened, r.Format):
+		return "The signature has no " + r.Format + " data. If OLD has some, make the signature with a current rd."
+	case !c.exact && result.Literal <= fewBlocks*int64(result.BlockSize):
+		return "The signature's blocks of " + humanSize(int64(result.BlockSize)) + " are too large for it: use a smaller -b."
 	}
-	text := "It is new, or has changes throughout"
+	text := "It is new, has changes throughout, or is compressed in OLD"
 	if r.IsOpened {
-		text = "What it holds is new, has changes throughout, or is compressed or encrypted itself"
+		text = "What it holds is new, is compressed or encrypted itself, or is past the limits of what rd opens"
 	}
 	if !c.exact && result.Signature.Format == result.Format {
 		return text + ". If OLD and NEW are versions of one thing, --exact may find more."
 	}
 	return text + "."
+}
+
+func hasStreams(opened container.Census, name string) bool {
+	counts := map[string]int64{
+		container.Gzip.String(): opened.GzipMembers,
+		container.Zip.String():  opened.ZipEntries,
+		container.Zlib.String(): opened.ZlibStreams,
+	}
+	return counts[name] > 0
 }

@@ -83,6 +83,7 @@ func (t *Tally) addLiteral(seg *segment.Segment, from, to int64, marks []contain
 		case isTelling && isNoise(data):
 			t.count(cmp.Or(t.format, Unrecognized), end-from)
 		case isTelling && t.format != t.certain:
+			t.format = "" // so that stream has ended
 			t.count("", end-from)
 		default:
 			t.count(t.format, end-from)
