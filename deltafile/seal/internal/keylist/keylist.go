@@ -58,7 +58,7 @@ func parseLine(line, namespace string) (entry Entry, applies bool, _ error) {
 	fields := fieldPattern.FindAllString(line, -1)
 	at, key := findKey(fields)
 	if key == nil || at > mostBeforeKey {
-		return entry, false, errors.New("it is not a public key as OpenSSH writes them, such as ssh-ed25519 AAAA...")
+		return entry, false, errors.New("it is not a public key as OpenSSH writes them, such as \"ssh-ed25519 AAAA...\"")
 	}
 	before, comment := fields[:at], fields[at+2:]
 	if _, second := findKey(comment); second != nil {
