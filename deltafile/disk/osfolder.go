@@ -75,11 +75,14 @@ func (f *osFolder) openRoot(dir string) (root *os.Root, err error) {
 		return f.root.OpenRoot(dir)
 	}
 	err = f.inParent(dir, func(parent *subfolder, base string) error {
-		root, err = parent.OpenRoot(base)
+		root, err = parent.OpenRoot(onlyFolder(base))
 		return err
 	})
 	return root, err
 }
+
+// onlyFolder returns a path that cannot be opened unless name is a folder. OpenRoot would wait for ever on a FIFO.
+func onlyFolder(name string) string { return name + "/." }
 
 func (f *osFolder) takeIdle(dir string) *subfolder {
 	f.mu.Lock()
