@@ -81,6 +81,9 @@ func (t *inPlace) surveyContent(ctx context.Context, notOld error) error {
 		return nil
 	case f.standing == signed: // a dry run finds the files that change and keep their size
 		_, all := t.rehearse(t.Dir, t.builder(ctx, t.pass))
+		if all == nil && t.in.CanRewind() { // a file whose metadata cannot be set has turned out to be replaced
+			return foresee.Locked(t.pass.first, t.Dir)
+		}
 		return cmp.Or(all, known)
 	}
 	return t.explain(ctx, known)
