@@ -37,6 +37,8 @@ type fit struct {
 	version int
 	// differences counts the entries that are not as the version has them.
 	differences int
+	// lacksAdded says that the folder lacks an entry which a link that leads up to the version adds.
+	lacksAdded bool
 	// oddities also counts the entries that the version lacks, or has with another mode.
 	oddities int
 	// lacksEarlier says that a link which leads up to the version is not shown to have been applied.
@@ -55,6 +57,7 @@ func compareFits(a, b fit) int {
 	return cmp.Or(
 		cmp.Compare(rank[a.isPoor()], rank[b.isPoor()]),
 		cmp.Compare(a.differences, b.differences),
+		cmp.Compare(rank[a.lacksAdded], rank[b.lacksAdded]),
 		cmp.Compare(a.oddities, b.oddities),
 		cmp.Compare(a.later, b.later),
 	)

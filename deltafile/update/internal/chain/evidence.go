@@ -34,8 +34,8 @@ const (
 	unclear      // it is neither
 )
 
-// isShown reports whether nothing is as the link finds it, and local changes do not hide all that it does.
-func (e evidence) isShown() (bool, error) {
+// signs returns those that any entry shows.
+func (e evidence) signs() (map[sign]bool, error) {
 	signs := map[sign]bool{}
 	change := e.link.change
 	signed := change.Signed
@@ -45,15 +45,20 @@ func (e evidence) isShown() (bool, error) {
 	for before, after := range tree.Pairs(signed, change.Wanted) {
 		s, err := e.signOf(before, after)
 		if err != nil {
-			return false, err
+			return nil, err
 		}
 		signs[s] = true
 	}
+	return signs, nil
+}
+
+// isShown reports whether nothing is as the link finds it, and local changes do not hide all that it does.
+func (e evidence) isShown(signs map[sign]bool) bool {
 	if signs[skipped] || signs[lacking] && !signs[applied] || signs[unclear] && !signs[applied] && !signs[gone] {
-		return false, nil
+		return false
 	}
 	// Once further updates have been made, a mode that is as before is likelier to be the user's doing.
-	return e.isMadeUpFor || signs[applied] && !e.isLast || e.hasMetadata(), nil
+	return e.isMadeUpFor || signs[applied] && !e.isLast || e.hasMetadata()
 }
 
 func (e evidence) signOf(before, after *tree.Entry) (sign, error) {

@@ -124,11 +124,12 @@ func (f *oldFolder) fit(ctx context.Context, v *versions, version int) (fit, err
 	for _, link := range v.before(version) {
 		e := evidence{folder: f.viewOf(link), link: link, now: r, side: v.sides[version], isLast: v.madeBy(link) == version}
 		e.isMadeUpFor = !f.in.KeepModes && v.goesOnByArchive(version)
-		isShown, err := e.isShown()
-		if !isShown {
+		signs, err := e.signs()
+		if err != nil || !e.isShown(signs) {
 			result.lacksEarlier = true
 			return result, err
 		}
+		result.lacksAdded = result.lacksAdded || signs[lacking]
 	}
 	return result, nil
 }
