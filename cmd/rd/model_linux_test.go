@@ -42,7 +42,7 @@ func TestModel(t *testing.T) {
 		}
 	})
 	machine := thisMachine()
-	for seed := *firstSeed; seed < *firstSeed+*seedCount; seed++ {
+	for _, seed := range chooseSeeds() {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			t.Parallel()
 			scenario := modeltest.Draw(seed, machine)
@@ -58,6 +58,21 @@ func TestModel(t *testing.T) {
 			saboteur{judge: j, dice: modeltest.NewDice(seed, 1), steps: steps}.tryFaults()
 		})
 	}
+}
+
+// chooseSeeds adds to the default seeds some that draw rare cases.
+func chooseSeeds() (seeds []uint64) {
+	const (
+		replacesForeignFile = 1176 // with one of the same size
+		hasHotfixOfChain    = 3876 // and lacks a folder that the same delta adds
+	)
+	for i := range *seedCount {
+		seeds = append(seeds, *firstSeed+i)
+	}
+	if *firstSeed == 1 && *seedCount < replacesForeignFile {
+		seeds = append(seeds, replacesForeignFile, hasHotfixOfChain)
+	}
+	return seeds
 }
 
 func thisMachine() modeltest.Machine {

@@ -3,6 +3,7 @@ package main
 import (
 	"maps"
 	"os"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,14 +19,24 @@ type saboteur struct {
 	steps []string // of the run without faults
 }
 
-// Where rd works, in the home.
-const (
-	workFolder = modeltest.Site + "/.rd-unfinished-update"
-	tempOutput = "." + modeltest.Output + ".rd-tmp"
-)
+// tempOutput is where rd builds an output, in the home.
+const tempOutput = "." + modeltest.Output + ".rd-tmp"
+
+// withoutWork leaves out the work folder, and any inner ones.
+func withoutWork(home modeltest.Tree) modeltest.Tree {
+	for _, name := range home.Paths() {
+		if strings.HasPrefix(path.Base(name), ".rd-unfinished-update") {
+			home = home.Without(name)
+		}
+	}
+	return home
+}
 
 // tryFaults starts with a fresh home each time.
 func (s saboteur) tryFaults() {
+	if s.scenario.Archive && s.scenario.Start > 0 && s.scenario.VersionsRepeat() {
+		return // rd may start with an earlier delta that only sets metadata, and the model has no stage for that
+	}
 	if *onOverlay { // a change that is taken back may have split hard links
 		s.prediction = s.scenario.PredictWithSplitLinks()
 	}
@@ -67,8 +78,8 @@ func (s saboteur) failOnce() {
 	case run.code == 0:
 		s.requireFinished("after exit 0 despite a failed step")
 	case run.code == exitIO && strings.Contains(run.stderr, "The update is complete"):
-		if !s.isAtAny(home.Without(workFolder), laterStages, modeltest.Time) {
-			s.t.Fatalf("after a failed cleanup: %s", s.diffFromFinal(home.Without(workFolder)))
+		if !s.isAtAny(withoutWork(home), laterStages, modeltest.Time) {
+			s.t.Fatalf("after a failed cleanup: %s", s.diffFromFinal(withoutWork(home)))
 		}
 	case strings.Contains(run.stderr, "Nothing has changed") || !s.scenario.InPlace:
 		s.require("after a failed step", s.diffFromStart(home))
@@ -120,7 +131,7 @@ func (s saboteur) requireUsable() {
 		return
 	}
 	s.require("while unfinished", s.diffOutside(home))
-	if name, ok := s.prediction.Gap(home.Sub(modeltest.Site)); ok {
+	if name, ok := s.prediction.Gap(home.Sub(modeltest.Site), s.scenario.Account); ok {
 		s.t.Fatalf("while unfinished: a file or the target of a link is missing: %q", name)
 	}
 }
@@ -149,7 +160,7 @@ func (s saboteur) interruptAndUndo() {
 	s.killRecovery(true)
 	stages := s.prediction.Stages[1:]
 	// --undo may leave the last version only if it finds it there.
-	if !s.isAtAny(s.readHome().Without(workFolder), stages[len(stages)-1:], modeltest.Time|modeltest.Perm) {
+	if !s.isAtAny(withoutWork(s.readHome()), stages[len(stages)-1:], modeltest.Time|modeltest.Perm|modeltest.Special) {
 		stages = stages[:len(stages)-1]
 	}
 	if code := s.undo(noFault).code; code != 0 {
@@ -202,7 +213,7 @@ func (s saboteur) interruptAndWrite() {
 
 // readSite leaves out the work folder, where a user would not look for a file.
 func (s saboteur) readSite() modeltest.Tree {
-	return s.readHome().Without(workFolder).Sub(modeltest.Site)
+	return withoutWork(s.readHome()).Sub(modeltest.Site)
 }
 
 const lateData = "written while the update was unfinished"

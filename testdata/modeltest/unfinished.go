@@ -7,9 +7,13 @@ import (
 )
 
 // Gap returns a path at which an unfinished update has left a running system without
-// a file that it has at every stage, or without the target of a symbolic link.
-func (p Prediction) Gap(site Tree) (name string, ok bool) {
+// a file that it has at every stage, or without the target of a symbolic link. The system
+// may refuse the hard link that closes the gap at another user's file.
+func (p Prediction) Gap(site Tree, account Account) (name string, ok bool) {
 	for _, name := range p.Final().Paths() {
+		if first := p.Stages[0][name]; account.User != 0 && first.exists() && first.User != account.User {
+			continue
+		}
 		isAlwaysThere, alwaysResolves := true, true
 		for _, stage := range p.Stages {
 			_, resolves := stage.fileBeside(name)
