@@ -87,6 +87,7 @@ func (j judge) start() modeltest.Tree {
 	}
 	if *onOverlay {
 		home = home.Ignoring(modeltest.Links, home.Paths()...) // a copy-up splits them
+		home = j.scenario.Account.FolderOwnersNotOwned(home)
 	}
 	return home
 }

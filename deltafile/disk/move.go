@@ -10,7 +10,7 @@ import (
 // is made like from. This stands in for a rename that is refused, as overlayfs refuses that of a
 // lower folder. If it is cut short, it can be run again in either direction.
 func (d *Dir) Merge(from, to string) error {
-	return d.cannot("move", from, merge(d.folder, d.locate, from, to))
+	return d.cannot("move", from, newMerger(d.folder, d.locate).merge(from, to))
 }
 
 // moveFolder renames a folder, or else merges it into a new one. If that fails, it puts back what it has moved.
@@ -20,19 +20,38 @@ func moveFolder(fsys FS, from, to string) error {
 		return refusal
 	}
 	asItIs := func(path string) string { return path }
-	err := merge(fsys, asItIs, from, to)
-	if err != nil {
-		_ = merge(fsys, asItIs, to, from) // the next run replaces whatever is left
+	m := newMerger(fsys, asItIs)
+	err := m.merge(from, to)
+	if err == nil {
+		return nil
+	}
+	// The next run replaces whatever cannot be put back.
+	_ = newMerger(fsys, asItIs).merge(to, from)
+	for folder, info := range m.begun {
+		_ = fsys.SetTime(folder, info.ModTime())
+		_ = fsys.Chmod(folder, info.Mode())
 	}
 	return err
 }
 
-// merge is [Dir.Merge] for any names. Locate returns the system's path of one.
-func merge(parent Entries, locate func(string) string, from, to string) error {
+// A merger does [Dir.Merge] for any names.
+type merger struct {
+	parent Entries
+	locate func(name string) string // returns the system's path
+	begun  map[string]fs.FileInfo   // the folders that it has started to empty, as they were
+}
+
+func newMerger(parent Entries, locate func(string) string) merger {
+	return merger{parent: parent, locate: locate, begun: map[string]fs.FileInfo{}}
+}
+
+func (m merger) merge(from, to string) error {
+	parent, locate := m.parent, m.locate
 	info, err := parent.Lstat(from)
 	if err != nil {
 		return err
 	}
+	m.begun[from] = info
 	model := Rights{Replaced: attributesAt(locate(from), info)}
 	err = parent.Mkdir(to, ownerAll)
 	isNew := err == nil
@@ -48,7 +67,7 @@ func merge(parent Entries, locate func(string) string, from, to string) error {
 			return err
 		}
 	}
-	if err := mergeContent(parent, locate, from, to); err != nil {
+	if err := m.mergeContent(from, to); err != nil {
 		return err
 	}
 	if err := parent.Remove(from); err != nil || !isNew {
@@ -67,8 +86,8 @@ func giveTo(parent Entries, folder string, medium Medium, rights Rights) error {
 	})
 }
 
-func mergeContent(parent Entries, locate func(string) string, from, to string) error {
-	folder, err := parent.OpenFolder(from)
+func (m merger) mergeContent(from, to string) error {
+	folder, err := m.parent.OpenFolder(from)
 	if err != nil {
 		return err
 	}
@@ -80,9 +99,9 @@ func mergeContent(parent Entries, locate func(string) string, from, to string) e
 	for _, entry := range entries {
 		source, target := from+"/"+entry.Name(), to+"/"+entry.Name()
 		if entry.IsDir() {
-			err = merge(parent, locate, source, target)
+			err = m.merge(source, target)
 		} else {
-			err = renameToFreeName(parent, source, target)
+			err = renameToFreeName(m.parent, source, target)
 		}
 		if err != nil {
 			return err

@@ -58,3 +58,8 @@ func (a Account) mayReplace(e, folder Entry) bool {
 func (a Account) TimesNotOwned(t Tree) Tree {
 	return t.Ignoring(Time, t.pathsWhere(func(e Entry) bool { return !a.controls(e) })...)
 }
+
+// FolderOwnersNotOwned leaves open who owns another user's folders, for a file system on which they may have to be made anew.
+func (a Account) FolderOwnersNotOwned(t Tree) Tree {
+	return t.Ignoring(Owner, t.pathsWhere(func(e Entry) bool { return e.Kind == Folder && !a.controls(e) })...)
+}

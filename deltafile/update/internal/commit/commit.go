@@ -7,6 +7,7 @@ import (
 
 	"rd/deltafile/disk"
 	"rd/deltafile/internal/modtime"
+	"rd/deltafile/internal/volume"
 	"rd/deltafile/update/internal/problem"
 	"rd/deltafile/update/internal/snapshot"
 	"rd/deltafile/update/internal/workdir"
@@ -22,6 +23,9 @@ type Transaction struct {
 
 // New returns the transaction of a log. It sets times through the given setter.
 func New(log *Log, dir *disk.Dir, work *workdir.Work, times *modtime.Setter, threads int) *Transaction {
+	if volume.IsOverlay(dir.Name) { // a copy-up saves and restores the time of its folder, which others must not change meanwhile
+		threads = 1
+	}
 	return &Transaction{Inspector: NewInspector(log, dir, work), adjuster: &adjuster{dir: dir, times: times, threads: threads}}
 }
 
