@@ -22,16 +22,18 @@ import (
 // standIns are the programs that scripts use and Windows lacks. They know only the forms
 // that are used, and are not given their options.
 var standIns = map[string]func(args []string) error{
-	"cat":  cat,
-	"cmp":  cmpFiles,
-	"cp":   cp,
-	"diff": diff,
-	"grep": grep,
-	"ln":   func(names []string) error { return os.Link(names[0], names[1]) },
-	"ls":   ls,
-	"mv":   func(names []string) error { return os.Rename(names[0], names[1]) },
-	"rm":   rm,
-	"sh":   sh,
+	"cat":   cat,
+	"cmp":   cmpFiles,
+	"cp":    cp,
+	"diff":  diff,
+	"grep":  grep,
+	"ln":    func(names []string) error { return os.Link(names[0], names[1]) },
+	"ls":    ls,
+	"mkdir": func(names []string) error { return os.Mkdir(names[0], 0o777) },
+	"mv":    func(names []string) error { return os.Rename(names[0], names[1]) },
+	"rm":    rm,
+	"rmdir": rm,
+	"sh":    sh,
 }
 
 // installStandIns puts them beside the rd of the scripts, as further names of it. They are not given to
