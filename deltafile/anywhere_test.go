@@ -95,7 +95,7 @@ func TestReasonNamesTheFormatAndTheFile(t *testing.T) {
 		"zstd":                 slices.Concat(make([]byte, 1<<20), []byte("\x28\xb5\x2f\xfd"), noise),
 		"JPEG":                 slices.Concat([]byte("\xff\xd8\xff"), noise),
 		"gzip":                 gz(packtest.Prose(3, 300_000)),
-		deltafile.Unrecognized: slices.Concat([]byte("\xfd7zXZ\x00"), numbers, random(3, 1_200_000)),
+		deltafile.Unrecognized: slices.Concat([]byte("\xfd7zXZ\x00"), packtest.Prose(4, 1000), noise),
 		"":                     slices.Concat([]byte("\xfd7zXZ\x00"), numbers),
 	} {
 		files := []file{{"a", packtest.Prose(2, 9000)}, {"b/the cause", content}, {"c", random(2, 9000)}}

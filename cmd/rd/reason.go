@@ -7,7 +7,6 @@ import (
 	"rd/deltafile"
 	"rd/deltafile/create"
 	"rd/format"
-	"rd/format/container"
 )
 
 // A sizeReason says why most of NEW has to be sent. The JSON keys are promised; see docs/json.md.
@@ -65,33 +64,25 @@ func (c *command) explainData(result *create.DeltaResult) string {
 	case r.Format == deltafile.Unrecognized:
 		return "Even a small change alters all of such data. If you can, give rd both versions uncompressed and unencrypted."
 	case r.Format != "" && !r.IsOpened:
-		return "rd cannot look inside that. If OLD has a version of it, give rd both uncompressed, or compressed with gzip."
+		return "rd cannot look inside that. If OLD has a version of it, give rd both uncompressed and unencrypted, or compressed with gzip."
 	case r.IsOpened && result.Signature.Opaque && c.exact:
 		return "rd does not look inside that with --opaque, or in rdiff's format."
 	case r.IsOpened && result.Signature.Opaque:
 		return "This signature does not look inside that: make it with a current rd, in rd's format and without --opaque."
 	case r.IsOpened && result.Format == format.Rdiff:
 		return "A delta in rdiff's format cannot recompress: use rd's format."
-	case r.IsOpened && !c.exact && !hasStreams(result.Signature.Opened, r.Format):
-		return "The signature has no " + r.Format + " data. If OLD has some, make the signature with a current rd."
 	case !c.exact && result.Literal <= fewBlocks*int64(result.BlockSize):
-		return "The signature's blocks of " + humanSize(int64(result.BlockSize)) + " are too large for it: use a smaller -b."
+		return "The signature's blocks of " + humanSize(int64(result.BlockSize)) + " may be too large for it: use a smaller -b."
 	}
 	text := "It is new, has changes throughout, or is compressed in OLD"
 	if r.IsOpened {
-		text = "What it holds is new, is compressed or encrypted itself, or is past the limits of what rd opens"
+		text = "What it holds is new or has changes throughout, or one version is compressed in a way that rd cannot open"
+	}
+	if r.IsOpened && !c.exact {
+		text += ". A signature from an older rd opens less"
 	}
 	if !c.exact && result.Signature.Format == result.Format {
 		return text + ". If OLD and NEW are versions of one thing, --exact may find more."
 	}
 	return text + "."
-}
-
-func hasStreams(opened container.Census, name string) bool {
-	counts := map[string]int64{
-		container.Gzip.String(): opened.GzipMembers,
-		container.Zip.String():  opened.ZipEntries,
-		container.Zlib.String(): opened.ZlibStreams,
-	}
-	return counts[name] > 0
 }

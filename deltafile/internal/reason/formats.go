@@ -12,12 +12,15 @@ const Unrecognized = "unknown"
 // sampleSize is enough bytes to tell noise from numbers that only look like it.
 const sampleSize = 2048
 
-// isNoise applies Pearson's test to the byte values in the middle of data.
-func isNoise(data []byte) bool {
-	const (
-		expected = sampleSize / 256
-		highest  = 600 // noise gives about 255, and the output of compressors a little more
-	)
+// Limits for [unevenness].
+const (
+	highestOfNoise = 600  // noise gives about 255, and the output of compressors a little more
+	lowestOfPlain  = 6000 // which text, tables and padding pass
+)
+
+// unevenness is Pearson's statistic for the byte values in the middle of data.
+func unevenness(data []byte) int {
+	const expected = sampleSize / 256
 	var counts [256]int
 	for _, b := range data[(len(data)-sampleSize)/2:][:sampleSize] {
 		counts[b]++
@@ -26,7 +29,7 @@ func isNoise(data []byte) bool {
 	for _, count := range counts {
 		squares += (count - expected) * (count - expected)
 	}
-	return squares/expected < highest
+	return squares / expected
 }
 
 // wholeFormats are those that fill a file from its start, and have no marks.

@@ -18,6 +18,7 @@ type Tally struct {
 	// These are about the current member.
 	format   string // as its start or its latest mark tells
 	certain  string // the format whose bytes need not look like noise, since the member starts in it
+	markedAt int64
 	name     string // in a tar
 	literals map[string]int64
 }
@@ -45,11 +46,15 @@ func (t *Tally) Add(seg *segment.Segment, ops []op.Op) {
 		end := min(m.End, seg.End())
 		for ; len(ops) > 0 && at < end; ops, at = ops[1:], at+int64(ops[0].Size) {
 			opEnd := at + int64(ops[0].Size)
-			if from, to := max(at, m.Start), min(opEnd, end); ops[0].Kind == op.Repack {
+			switch from, to := max(at, m.Start), min(opEnd, end); ops[0].Kind {
+			case op.Repack:
 				marks = t.pass(marks, from)
 				t.count(t.format, ops[0].Carried()*(to-from)/int64(ops[0].Size))
-			} else if ops[0].Kind == op.Literal {
+			case op.Literal:
 				marks = t.addLiteral(seg, from, to, marks)
+			case op.Zeros:
+				marks = t.pass(marks, from)
+				t.endStream()
 			}
 			if opEnd > end {
 				break
@@ -66,31 +71,49 @@ func (t *Tally) Add(seg *segment.Segment, ops []op.Op) {
 func (t *Tally) pass(marks []container.Mark, offset int64) []container.Mark {
 	for ; len(marks) > 0 && marks[0].Offset <= offset; marks = marks[1:] {
 		t.format = marks[0].Format
+		t.markedAt = marks[0].Offset
 	}
 	return marks
 }
 
 func (t *Tally) addLiteral(seg *segment.Segment, from, to int64, marks []container.Mark) []container.Mark {
 	const longestStep = 256 << 10 // that one sample speaks for
-	for from < to {
-		marks = t.pass(marks, from)
-		end := min(to, from+longestStep)
+	// Steps start short, so that the end of a tiny stream shows.
+	for step := int64(sampleSize); from < to; step = min(2*step, longestStep) {
+		if rest := t.pass(marks, from); len(rest) < len(marks) {
+			marks, step = rest, sampleSize
+		}
+		end := min(to, from+step)
 		if len(marks) > 0 {
 			end = min(end, marks[0].Offset)
 		}
-		data := seg.Bytes(from, int(end-from))
-		switch isTelling := len(data) >= sampleSize; {
-		case isTelling && isNoise(data):
-			t.count(cmp.Or(t.format, Unrecognized), end-from)
-		case isTelling && t.format != t.certain:
-			t.format = "" // so that stream has ended
-			t.count("", end-from)
-		default:
-			t.count(t.format, end-from)
-		}
+		t.count(t.formatOfLiteral(seg.Bytes(from, int(end-from)), from), end-from)
 		from = end
 	}
 	return marks
+}
+
+// formatOfLiteral also forgets the format of a tiny stream. A long one may have stretches that are not compressed.
+func (t *Tally) formatOfLiteral(data []byte, offset int64) string {
+	const tiny = 8 << 10
+	if len(data) < sampleSize {
+		return t.format
+	}
+	switch score := unevenness(data); {
+	case score < highestOfNoise:
+		return cmp.Or(t.format, Unrecognized)
+	case t.format == t.certain:
+		return t.format
+	case score > lowestOfPlain && offset-t.markedAt < tiny:
+		t.endStream()
+	}
+	return ""
+}
+
+func (t *Tally) endStream() {
+	if t.format != t.certain {
+		t.format = ""
+	}
 }
 
 func (t *Tally) count(format string, literals int64) {
