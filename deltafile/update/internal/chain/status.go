@@ -101,7 +101,7 @@ func statusOfWhole(ctx context.Context, old oldVersion, oldName string, v *versi
 		return nil, err
 	}
 	status := &Status{Version: new(v.describe(best.version)), Local: local}
-	status.IsCertain = !slices.ContainsFunc(local, func(change deltafile.Change) bool { return v.mayExplain(change) })
+	status.IsCertain = !slices.ContainsFunc(local, v.mayExplain)
 	if listing := status.Version.Folder; !status.IsCertain && 2*best.differences > len(listing.Entries) {
 		return &Status{}, unknown
 	}

@@ -55,7 +55,7 @@ func (t *Transaction) prepareStep(s *step) error {
 	}
 	for i := range s.new {
 		if folder := &s.new[i]; folder.Kind == tree.Folder {
-			info, err := t.dir.Lstat(stagedPath(s.work, folder.Path))
+			info, err := t.dir.Lstat(workdir.StagedPath(s.work, folder.Path))
 			if err != nil {
 				return format.Cannot("create", t.dir.Path(folder.Path), err)
 			}

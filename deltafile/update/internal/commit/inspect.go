@@ -199,7 +199,7 @@ func (n *Inspector) Locator() (func(entry string) string, error) {
 		}
 		for top := entry; top != "."; top = path.Dir(top) {
 			if work, ok := waiting[top]; ok {
-				return stagedPath(work, entry)
+				return workdir.StagedPath(work, entry)
 			}
 		}
 		return entry

@@ -63,12 +63,10 @@ func (s *step) oldStamp() *stamp {
 	return &s.old[0]
 }
 
-func (g *gather) staged() string { return stagedPath(g.work, g.path) }
+func (g *gather) staged() string { return workdir.StagedPath(g.work, g.path) }
 
 // staged returns where the new entry waits.
-func (s *step) staged() string { return stagedPath(s.work, s.new[0].Path) }
-
-func stagedPath(work, entry string) string { return path.Join(work, workdir.Staged, entry) }
+func (s *step) staged() string { return workdir.StagedPath(s.work, s.new[0].Path) }
 
 // aside returns where the old entry waits.
 func (s *step) aside() string {

@@ -56,7 +56,7 @@ func (p pass) build(ctx context.Context, stager *stage.Stager) (*plan.Plan, erro
 	disturbed := old.Disturbed()
 	maps.Copy(disturbed, present.Disturbed())
 	maps.Copy(disturbed, receiver.Disturbed)
-	if _, isWrong := errors.AsType[*deltafile.WrongOldError](err); isWrong && p.finding.standing != signed || isWrong && len(disturbed) > 0 {
+	if _, isWrong := errors.AsType[*deltafile.WrongOldError](err); isWrong && (p.finding.standing != signed || len(disturbed) > 0) {
 		return nil, p.blame(err, disturbed)
 	}
 	if err != nil {
@@ -128,22 +128,23 @@ func (p pass) doubtful(disturbed map[string]bool) *plan.Plan {
 	for file := range changed {
 		in.Content.Sources[file] = ""
 	}
-	for file := range p.finding.sources {
-		if len(changed) == 0 { // the delta has not been read to its end
+	if len(changed) == 0 { // the delta has not been read to its end
+		for file := range p.finding.sources {
 			in.Content.Sources[file] = ""
 		}
 	}
 	return plan.New(in)
 }
 
-// doubts returns the conflicts of that plan.
-func (p pass) doubts(disturbed map[string]bool) error {
-	return p.finding.edits.Explain(p.doubtful(disturbed), p.folder.Dir.Dir)
+// doubts returns the conflicts that there are if no file has its new bytes already.
+func (p pass) doubts() error {
+	return p.finding.edits.Explain(p.doubtful(nil), p.folder.Dir.Dir)
 }
 
 // blame names the files that may have kept the result from being verified: those that were taken to
 // have their new bytes, and the local ones that the update reads.
 func (p pass) blame(cause error, disturbed map[string]bool) error {
-	reads := content.BlameReads(p.doubtful(disturbed), p.in.Delta.ReadFiles(), p.folder.Dir.Dir)
-	return cmp.Or(problem.Join(p.doubts(disturbed), reads), cause)
+	doubtful, dir := p.doubtful(disturbed), p.folder.Dir.Dir
+	reads := content.BlameReads(doubtful, p.in.Delta.ReadFiles(), dir)
+	return cmp.Or(problem.Join(p.finding.edits.Explain(doubtful, dir), reads), cause)
 }

@@ -50,19 +50,30 @@ func proofOf(in *inputs.Inputs) sums.Digest {
 	return blake3.Sum256([]byte(in.Seal().Message))
 }
 
+// readLog returns the log of an unfinished update, or else the marker that an older release has left in its place.
+func readLog(work *workdir.Work) (log *commit.Log, marker []byte, _ error) {
+	record, name, err := work.ReadLog()
+	if err != nil {
+		return nil, nil, err
+	}
+	if !commit.IsLog(record) {
+		return nil, record, nil
+	}
+	if log, err = commit.ParseLog(record); err != nil {
+		return nil, nil, format.Blame(name, err)
+	}
+	return log, nil, nil
+}
+
 // readUpdate returns the unfinished update of a folder. An older release's has no digest of metadata.
 func readUpdate(work *workdir.Work) (update commit.Update, _ error) {
-	record, name, err := work.ReadLog()
+	log, marker, err := readLog(work)
 	if err != nil {
 		return update, err
 	}
-	if !commit.IsLog(record) {
-		update.Old, update.New = journal.Versions(record).Digests()
+	if log == nil {
+		update.Old, update.New = journal.Versions(marker).Digests()
 		return update, nil
-	}
-	log, err := commit.ParseLog(record)
-	if err != nil {
-		return update, format.Blame(name, err)
 	}
 	return log.Update, nil
 }

@@ -102,7 +102,7 @@ func (t *inPlace) obstacles(p pass) error {
 		errs = append(errs, format.Cannot("write", t.Name(), t.Dir.Room(workdir.Name).Check(least)))
 	}
 	if p.finding.standing == differs && !t.in.CanRead() { // a pipe has been used up to show that it has not had the update
-		errs = append(errs, cmp.Or(p.doubts(nil), format.Blame(t.Name(), format.ErrWrongOld)))
+		errs = append(errs, cmp.Or(p.doubts(), format.Blame(t.Name(), format.ErrWrongOld)))
 	}
 	return problem.Join(errs...)
 }
@@ -122,7 +122,7 @@ func (t *inPlace) explain(ctx context.Context, obstacles error) error {
 		outlook = t.outlook(ctx)
 	}
 	if outlook != problem.CanKeep && standing == differs {
-		obstacles = problem.Join(t.pass.doubts(nil), obstacles)
+		obstacles = problem.Join(t.pass.doubts(), obstacles)
 	}
 	for _, obstacle := range problem.Split(obstacles) {
 		if difference, ok := errors.AsType[*problem.DifferenceError](obstacle); ok && !t.in.KeepLocal {

@@ -42,16 +42,12 @@ func clearLeftovers(dir *disk.Dir, work *workdir.Work) error {
 }
 
 func undo(dir *disk.Dir, work *workdir.Work, threads int, onlyCheck bool) error {
-	record, name, err := work.ReadLog()
+	log, _, err := readLog(work)
 	if err != nil {
 		return err
 	}
-	if !commit.IsLog(record) {
+	if log == nil {
 		return format.Blame(dir.Name, problem.ErrCannotUndo)
-	}
-	log, err := commit.ParseLog(record)
-	if err != nil {
-		return format.Blame(name, err)
 	}
 	transaction := commit.New(log, dir, work, &modtime.Setter{}, threads)
 	if err := problem.Join(dir.CheckWritable("."), transaction.ForeseeUndo()); err != nil || onlyCheck {

@@ -50,16 +50,14 @@ func (t *unfinished) survey(ctx context.Context) error {
 	if err := t.dir.CheckWritable("."); err != nil {
 		return err
 	}
-	record, name, err := t.work.ReadLog()
+	log, marker, err := readLog(t.work)
 	if err != nil {
 		return err
 	}
-	if !commit.IsLog(record) {
-		return t.surveyLegacy(ctx, record)
+	if log == nil {
+		return t.surveyLegacy(ctx, marker)
 	}
-	if t.log, err = commit.ParseLog(record); err != nil {
-		return format.Blame(name, err)
-	}
+	t.log = log
 	if t.log.Update != updateOf(t.in.Delta.Info, t.in.KeepModes) {
 		return format.Blame(t.Name(), problem.ErrOtherUpdate)
 	}

@@ -133,7 +133,7 @@ func (u *Update) locate(entry string) string {
 		return source
 	}
 	if _, isStaged := u.staged[entry]; isStaged {
-		return path.Join(stagedFolder, entry)
+		return workdir.StagedPath(workdir.Name, entry)
 	}
 	return entry
 }
@@ -179,7 +179,7 @@ func (u *Update) Finish() error {
 func (u *Update) move() error {
 	dir := u.folder.Dir
 	for entry, source := range u.unmoved {
-		move := func() error { return dir.Rename(source, path.Join(stagedFolder, entry)) }
+		move := func() error { return dir.Rename(source, workdir.StagedPath(workdir.Name, entry)) }
 		if err := dir.WhileWritable(path.Dir(source), move); err != nil {
 			return err
 		}
@@ -205,7 +205,7 @@ func (u *Update) place() error {
 		if goesWithFolder := parent != "." && !u.merges(parent); goesWithFolder || u.merges(entry) {
 			continue
 		}
-		if err := dir.WhileWritable(parent, func() error { return dir.Rename(path.Join(stagedFolder, entry), entry) }); err != nil {
+		if err := dir.WhileWritable(parent, func() error { return dir.Rename(workdir.StagedPath(workdir.Name, entry), entry) }); err != nil {
 			return err
 		}
 	}

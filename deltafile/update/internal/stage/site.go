@@ -149,5 +149,5 @@ func (m *Mirrors) linkPresent(present, entry string) error {
 // stagedPath is safe for concurrent use once folderFor has seen the entry.
 func (m *Mirrors) stagedPath(entry string) (string, error) {
 	work, err := m.layout.WorkFolder(entry)
-	return path.Join(work, workdir.Staged, entry), err
+	return workdir.StagedPath(work, entry), err
 }

@@ -28,6 +28,9 @@ const (
 	lockFile = Name + "/lock"
 )
 
+// StagedPath returns where a new entry waits in a work folder.
+func StagedPath(work, entry string) string { return path.Join(work, Staged, entry) }
+
 // A Phase is how far an update has got. It is the name of the log's file. Older releases know the
 // same names, and so refuse a folder whose update is unfinished.
 type Phase string
