@@ -3,6 +3,8 @@ package mix
 import (
 	"math/bits"
 	"slices"
+
+	"rd/format/internal/arith"
 )
 
 // The contexts are the last bytes, as many as each order says, and then the repeat's.
@@ -10,22 +12,16 @@ var orders = [...]int{0, 1, 2, 3, 4}
 
 const contexts = len(orders) + 1
 
-const (
-	weightBits  = 16
-	weightOne   = 1 << weightBits
-	firstWeight = weightOne / 4
-)
-
 // A bucket has the counters for half a byte in one context, by the bits so far after a
 // leading 1. In place of the first it has a tag that tells the context.
-type bucket [16]counter
+type bucket [16]arith.Counter
 
 // A model predicts the bits of a stream in order.
 type model struct {
-	tables  *oddsTables
+	tables  *arith.Tables
 	buckets []bucket
 	// A context's weight depends on how much its counter has learnt.
-	weights [contexts][maxCountBits + 1]int32
+	weights [contexts][arith.Ranks]arith.Weight
 	repeats repeatFinder
 
 	history uint64 // the last bytes, the latest lowest
@@ -35,7 +31,7 @@ type model struct {
 
 	// The latest prediction.
 	odds   [contexts]int32
-	used   [contexts]*int32
+	used   [contexts]*arith.Weight
 	chance int32
 }
 
@@ -45,11 +41,11 @@ func (m *model) start(stream []byte) {
 	size := min(4<<bits.Len(uint(len(stream))), mostBuckets)
 	buckets := slices.Grow(m.buckets[:0], mostBuckets)[:size]
 	clear(buckets)
-	*m = model{tables: tables(), buckets: buckets, repeats: m.repeats, partial: 1}
+	*m = model{tables: arith.SharedTables(), buckets: buckets, repeats: m.repeats, partial: 1}
 	m.repeats.start(stream)
 	for i := range m.weights {
 		for n := range m.weights[i] {
-			m.weights[i][n] = firstWeight
+			m.weights[i][n] = arith.FirstWeight
 		}
 	}
 	m.findBuckets()
@@ -70,7 +66,7 @@ func (m *model) findBuckets() {
 		}
 		hash := (context<<8 | uint64(i)<<5 | uint64(m.partial)) * multiplier
 		b := &m.buckets[slotOf(hash, len(m.buckets))]
-		if tag := counter(hash>>16) | 1; b[0] != tag {
+		if tag := arith.Counter(hash>>16) | 1; b[0] != tag {
 			*b = freshBucket
 			b[0] = tag
 		}
@@ -78,27 +74,27 @@ func (m *model) findBuckets() {
 	}
 }
 
-var freshBucket = bucket(slices.Repeat([]counter{freshCounter}, len(bucket{})))
+var freshBucket = bucket(slices.Repeat([]arith.Counter{arith.FreshCounter}, len(bucket{})))
 
 // predict returns the chance that the next bit is a 1.
 func (m *model) predict() int32 {
 	var sum int64
 	for i, b := range m.current {
 		c := b[m.node&15]
-		m.odds[i] = int32(m.tables.odds[c.coarse()])
-		m.used[i] = &m.weights[i][bits.Len(uint(c.count()))]
+		m.odds[i] = m.tables.Odds(c)
+		m.used[i] = &m.weights[i][c.Rank()]
 		sum += int64(m.odds[i]) * int64(*m.used[i])
 	}
-	m.chance = int32(m.tables.chance[maxOdds+min(max(sum>>weightBits, -maxOdds), maxOdds)])
+	m.chance = m.tables.Mix(sum)
 	return m.chance
 }
 
 // learn takes the bit that followed a prediction.
 func (m *model) learn(bit int) {
-	miss := int32(bit)<<chanceBits - m.chance
+	miss := int32(bit)<<arith.ChanceBits - m.chance
 	for i, b := range m.current {
-		*m.used[i] += (m.odds[i]*miss + weightOne/2) >> weightBits
-		b[m.node&15].learn(bit)
+		m.used[i].Learn(m.odds[i], miss)
+		b[m.node&15].Learn(bit)
 	}
 	m.partial = m.partial<<1 | bit
 	m.node = m.node<<1 | bit
