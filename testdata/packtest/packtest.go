@@ -10,6 +10,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"time"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 )
 
 // Prose returns text that compresses about as well as source code. A seed always gives the same.
@@ -47,6 +50,24 @@ func Gzip(data []byte, level int) []byte {
 func Zlib(data []byte, level int) []byte {
 	var out bytes.Buffer
 	w, _ := zlib.NewWriterLevel(&out, level)
+	w.Write(data)
+	w.Close()
+	return out.Bytes()
+}
+
+// XZ returns data as an xz file, in blocks of some size unless that is 0. Its compressor is unlike liblzma.
+func XZ(data []byte, blockSize int) []byte {
+	var out bytes.Buffer
+	w, _ := xz.WriterConfig{BlockSize: int64(blockSize), DictCap: 1 << 20}.NewWriter(&out)
+	w.Write(data)
+	w.Close()
+	return out.Bytes()
+}
+
+// Zstd returns data as klauspost/compress writes it at a level from 1 to 4, of which 2 is its default.
+func Zstd(data []byte, level int) []byte {
+	var out bytes.Buffer
+	w, _ := zstd.NewWriter(&out, zstd.WithEncoderLevel(zstd.EncoderLevel(level)), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20))
 	w.Write(data)
 	w.Close()
 	return out.Bytes()
