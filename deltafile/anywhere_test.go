@@ -90,13 +90,14 @@ func TestReasonNamesTheFormatAndTheFile(t *testing.T) {
 		numbers = binary.LittleEndian.AppendUint64(numbers, math.Float64bits(math.Sin(float64(i))))
 	}
 	noise := random(1, 160_000)
+	xzHeader := xzed(nil)[:12]
 	for format, content := range map[string][]byte{
-		"xz":                   slices.Concat([]byte("!<arch>\n"), packtest.Prose(1, 3000), []byte("\xfd7zXZ\x00"), noise),
+		"xz":                   slices.Concat([]byte("!<arch>\n"), packtest.Prose(1, 3000), xzHeader, noise),
 		"zstd":                 slices.Concat(make([]byte, 1<<20), []byte("\x28\xb5\x2f\xfd"), noise),
 		"JPEG":                 slices.Concat([]byte("\xff\xd8\xff"), noise),
 		"gzip":                 gz(packtest.Prose(3, 300_000)),
-		deltafile.Unrecognized: slices.Concat([]byte("\xfd7zXZ\x00"), packtest.Prose(4, 1000), noise),
-		"":                     slices.Concat([]byte("\xfd7zXZ\x00"), numbers),
+		deltafile.Unrecognized: slices.Concat(xzHeader, packtest.Prose(4, 1000), noise),
+		"":                     slices.Concat(xzHeader, numbers),
 	} {
 		files := []file{{"a", packtest.Prose(2, 9000)}, {"b/the cause", content}, {"c", random(2, 9000)}}
 		var members []member
@@ -108,7 +109,7 @@ func TestReasonNamesTheFormatAndTheFile(t *testing.T) {
 		alone := defaultTrip(t, bytes.Repeat([]byte("old"), 500), content)
 		for name, tr := range map[string]trip{"b": inFolder, "b/the cause": inTar, "": alone} {
 			r := tr.stats.Reason
-			if r.Format != format || r.File != name || r.IsOpened != (format == "gzip") || r.Bytes < tr.stats.Literal*8/10 {
+			if r.Format != format || r.File != name || r.IsOpened != slices.Contains([]string{"gzip", "xz", "zstd"}, format) || r.Bytes < tr.stats.Literal*8/10 {
 				t.Errorf("%q in %q: %+v, of %d literals", format, name, r, tr.stats.Literal)
 			}
 		}

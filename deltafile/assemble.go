@@ -1,13 +1,13 @@
 package deltafile
 
 import (
-	"errors"
+	"slices"
 
 	"rd/deltafile/internal/mend"
 	"rd/deltafile/internal/op"
 	"rd/deltafile/internal/paged"
 	"rd/format/container"
-	"rd/format/deflate"
+	"rd/format/stream"
 )
 
 // An assembler makes the bytes of one segment after another.
@@ -16,53 +16,58 @@ type assembler struct {
 	blueprint *blueprint
 	literals  [literalStreams][]byte // those of the blueprint that are not yet used
 
-	// leavesGaps goes on past what cannot be made of the old version, since that may yet be supplied.
-	leavesGaps bool
-
 	cache  *paged.Cache // of the old file itself; nil until it is needed
 	mender mend.Mender
-	packer deflate.Builder
+	packer stream.Builder                 // of deflate; nil until it is needed
 	plain  [container.MaxDepth + 1][]byte // a buffer for the piece at each depth
 	packed []byte
 }
 
-// assemble fills data, which has the size of b.
-func (a *assembler) assemble(data []byte, b *blueprint, old *oldFile) error {
+// assemble fills data, which has the size of b, but for the deferrals that it returns.
+func (a *assembler) assemble(data []byte, b *blueprint, old *oldFile) ([]*deferral, error) {
 	a.old = old
 	a.blueprint = b
 	a.literals = b.literals
 	a.mender.Begin(b.fixes)
-	if err := a.follow(data, b.ops, 0); err != nil {
-		return err
+	deferrals, err := a.follow(data, b.ops, 0)
+	if err == nil && a.mender.End() != nil {
+		return nil, errInstructions
 	}
-	if a.mender.End() != nil {
-		return errInstructions
-	}
-	return nil
+	return deferrals, err
 }
 
-func (a *assembler) follow(data []byte, ops []op.Op, depth int) error {
+func (a *assembler) follow(data []byte, ops []op.Op, depth int) (deferrals []*deferral, err error) {
 	// The copies come first, since reading them may overwrite the gaps between them.
 	if err := a.readCopies(data, ops); err != nil {
-		return err
+		return nil, err
 	}
 	a.mender.Apply(data, ops)
 	for at, o := range op.Placed(ops) {
 		place := data[at:][:o.Size]
-		switch o.Kind {
-		case op.Literal:
+		switch {
+		case o.Kind == op.Literal:
 			stream := streamOf(o, a.blueprint.asideSize, depth)
 			copy(place, a.literals[stream])
 			a.literals[stream] = a.literals[stream][o.Size:]
-		case op.Zeros:
+		case o.Kind == op.Zeros:
 			clear(place)
-		case op.Repack:
-			if err := a.repack(place, o, depth+1); err != nil {
-				return err
-			}
+		case hasLink(o):
+			d := &deferral{Op: o, place: place, plain: make([]byte, o.Piece.Size)}
+			d.inner, err = a.follow(d.plain, o.Piece.Ops, depth+1)
+			deferrals = append(deferrals, d)
+		case o.Kind == op.Repack:
+			err = a.repack(place, o, depth+1)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
-	return nil
+	return deferrals, nil
+}
+
+// hasLink reports whether an instruction takes any bytes from xz or zstd, at any depth.
+func hasLink(o op.Op) bool {
+	return o.Kind == op.Repack && (o.Piece.Link != nil || slices.ContainsFunc(o.Piece.Ops, hasLink))
 }
 
 // readCopies reads the old bytes of copies and mends into place. Those from the file itself
@@ -93,14 +98,7 @@ func (a *assembler) readCopies(data []byte, ops []op.Op) error {
 }
 
 func (a *assembler) readDirectly(p []byte, address int64) error {
-	return a.unlessGap(a.old.readCopy(p, address, a.blueprint.streams))
-}
-
-func (a *assembler) unlessGap(err error) error {
-	if _, isMismatch := errors.AsType[*mismatch](err); isMismatch && (a.leavesGaps || a.old.mayDiffer) {
-		return nil
-	}
-	return err
+	return a.old.unlessGap(a.old.readCopy(p, address, a.blueprint.streams))
 }
 
 // crowd is a number of instructions of which many must be short, and come from the same pages.
@@ -123,22 +121,26 @@ func (a *assembler) readThroughCache(p []byte, address int64) error {
 func (a *assembler) repack(place []byte, o op.Op, depth int) error {
 	piece := o.Piece
 	a.plain[depth] = resize(a.plain[depth][:0], piece.Size)
-	if err := a.follow(a.plain[depth], piece.Ops, depth); err != nil {
+	_, err := a.follow(a.plain[depth], piece.Ops, depth)
+	if err != nil {
 		return err
 	}
-	packed, err := a.packer.Build(a.packed[:0], piece.Recipe, a.plain[depth], piece.Window)
-	if err != nil || int64(len(packed)) < o.From+int64(o.Size) {
-		return a.unlessGap(a.misfit(piece))
+	if a.packer == nil {
+		a.packer = stream.Deflate.NewBuilder(false)
 	}
-	a.packed = packed
-	copy(place, packed[o.From:])
-	return nil
+	a.packed, err = deflateInto(place, o, a.plain[depth], a.packer, a.packed, a.blueprint)
+	return a.old.unlessGap(err)
 }
 
-// misfit returns the error for a piece that could not be compressed as its recipe says.
-func (a *assembler) misfit(piece *op.Piece) error {
-	if hasKind(piece.Ops, op.Kind.ReadsOld) {
-		return mismatchOf(a.blueprint)
+// deflateInto compresses the plain bytes of o's piece into a buffer, which it returns, and copies o's share into place.
+func deflateInto(place []byte, o op.Op, plain []byte, builder stream.Builder, buffer []byte, b *blueprint) ([]byte, error) {
+	packed, err := builder.Build(buffer[:0], o.Piece.Recipe, plain, o.Piece.Window)
+	switch {
+	case err == nil && int64(len(packed)) >= o.From+int64(o.Size):
+		copy(place, packed[o.From:])
+		return packed, nil
+	case hasKind(o.Piece.Ops, op.Kind.ReadsOld) || hasLink(o):
+		return buffer, mismatchOf(b)
 	}
-	return cannotRebuild(a.blueprint.offset)
+	return buffer, cannotRebuild(b.offset)
 }

@@ -26,34 +26,47 @@ type builder struct {
 	extents []Extent
 	amend   func(segment []byte, offset int64) error // may be nil
 
-	assemblers []assembler // one for each worker
-	digester   sums.Digester
-	written    int64
-	sameAsOld  atomic.Bool // so far
+	assemblers   []assembler // one for each worker
+	recompressor *recompressor
+	digester     sums.Digester
+	written      int64
+	sameAsOld    atomic.Bool // so far
 }
 
 // A buildJob is one segment in flight.
 type buildJob struct {
 	blueprint
-	data    []byte
-	oldData []byte // what the old file has at the same offset
-	hash    sums.Subtree
+	data      []byte
+	oldData   []byte // what the old file has at the same offset
+	hash      sums.Subtree
+	deferrals []*deferral
 
 	mayBeAmended bool
 }
 
 // build runs for many segments at once.
-func (b *builder) build(j *buildJob, worker int) error {
+func (b *builder) build(j *buildJob, worker int) (err error) {
 	j.data = resize(j.data[:0], j.size)
-	b.assemblers[worker].leavesGaps = b.amend != nil
-	err := b.assemblers[worker].assemble(j.data, &j.blueprint, b.old)
-	if err != nil {
+	j.deferrals, err = b.assemblers[worker].assemble(j.data, &j.blueprint, b.old)
+	if err != nil || j.isIncomplete() {
 		return err
 	}
-	if j.hasRepeats() {
-		return nil
-	}
 	return b.check(j)
+}
+
+// isIncomplete reports whether the segment has to wait for those before it.
+func (j *buildJob) isIncomplete() bool {
+	return len(j.deferrals) > 0 || slices.ContainsFunc(j.ops, func(o op.Op) bool { return o.Kind == op.Repeat })
+}
+
+// finish runs for each segment in order. One that has to wait leaves its stage, and takes its buffers along.
+func (b *builder) finish(j *buildJob) error {
+	if len(j.deferrals) == 0 && b.recompressor.queue.IsEmpty() {
+		return b.write(j)
+	}
+	waiting := new(*j)
+	*j = buildJob{}
+	return b.recompressor.add(waiting, func() error { return b.write(waiting) })
 }
 
 // check checks a segment that is whole, as far as that can be done now.
@@ -120,10 +133,6 @@ func (j *buildJob) isCopyInPlace() bool {
 	return len(j.ops) == 1 && j.ops[0].Kind == op.Copy && j.ops[0].From == j.offset
 }
 
-func (j *buildJob) hasRepeats() bool {
-	return slices.ContainsFunc(j.ops, func(o op.Op) bool { return o.Kind == op.Repeat })
-}
-
 // finishRepeats completes a segment, which had to wait for those before it to be written.
 func (b *builder) finishRepeats(j *buildJob) error {
 	for at, o := range op.Placed(j.ops) {
@@ -157,9 +166,9 @@ func (b *builder) extentsOf(j *buildJob) []Extent {
 	return b.extents
 }
 
-// write runs for each segment in order.
+// write runs for each segment in order, once its deferrals are done.
 func (b *builder) write(j *buildJob) error {
-	if j.hasRepeats() {
+	if j.isIncomplete() {
 		if err := b.finishRepeats(j); err != nil {
 			return err
 		}

@@ -35,6 +35,7 @@ type chunkParser struct {
 	buffers  [chunkStreams][]byte
 	offset   int64 // of the next segment, in the new file
 	totals   totals
+	links    linkReader
 }
 
 // parse fills c from its payload, but leaves the literals and fixes packed.
@@ -51,11 +52,12 @@ func (p *chunkParser) parse(c *chunk, frameType format.FrameType) error {
 	}
 	ops := &opParser{oldSize: p.oldSize, old: p.old, originals: p.originals}
 	ops.offsets[0] = p.offset
-	open := p.openNarrow
-	if frameType == format.WideFrame {
-		open = p.openWide
+	if frameType == format.ChunkFrame {
+		p.openNarrow(frame, c, ops)
+	} else {
+		p.openWide(frame, frameType, c, ops)
 	}
-	if err := open(frame, c, ops); err != nil {
+	if err := frame.Err(); err != nil {
 		return err
 	}
 
@@ -84,16 +86,15 @@ func (p *chunkParser) parse(c *chunk, frameType format.FrameType) error {
 }
 
 // openNarrow reads the streams of a narrow chunk, and gives ops its reader.
-func (p *chunkParser) openNarrow(frame *format.Parser, c *chunk, ops *opParser) error {
+func (p *chunkParser) openNarrow(frame *format.Parser, c *chunk, ops *opParser) {
 	c.packed[stepStream] = codec.ParseStream(frame)
 	c.packed[mainStream] = codec.ParseStream(frame)
 	c.packed[asideStream] = codec.ParseStream(frame)
 	ops.opReader = &narrowReader{ops: p.open(frame, c, stepStream)}
-	return frame.Err()
 }
 
 // openWide is openNarrow for a wide chunk.
-func (p *chunkParser) openWide(frame *format.Parser, c *chunk, ops *opParser) (err error) {
+func (p *chunkParser) openWide(frame *format.Parser, frameType format.FrameType, c *chunk, ops *opParser) {
 	present := frame.Uint("the set of streams", 1<<chunkStreams-1)
 	for stream := range chunkStreams {
 		if present>>stream&1 != 0 {
@@ -101,6 +102,9 @@ func (p *chunkParser) openWide(frame *format.Parser, c *chunk, ops *opParser) (e
 		}
 	}
 	reader := &wideReader{}
+	if frameType == format.ChainedFrame {
+		reader.links = &p.links
+	}
 	for stream := stepStream; stream < recipeStream; stream++ {
 		reader.streams[stream] = p.open(frame, c, stream)
 	}
@@ -108,9 +112,9 @@ func (p *chunkParser) openWide(frame *format.Parser, c *chunk, ops *opParser) (e
 	reader.streams[recipeStream] = format.NewParser(slices.Clone(recipes.Raw(recipes.Len()))) // they outlive the chunk
 	ops.opReader = reader
 	c.ops = slices.Grow(c.ops, min(reader.streams[stepStream].Len(), maxChunkOps))
-	ops.streams, err = parseDeclarations(p.open(frame, c, declarationStream), p.oldSize)
+	streams, err := parseDeclarations(p.open(frame, c, declarationStream), frameType, p.oldSize)
+	ops.streams = streams
 	frame.Fail(err)
-	return frame.Err()
 }
 
 // open unpacks a stream, unless the frame has failed.
@@ -131,6 +135,7 @@ func (p *chunkParser) parseSegment(ops *opParser, c *chunk, b *blueprint) error 
 	first := len(c.ops)
 	oldReadsBefore := ops.oldReads
 	mendsBefore := ops.mends
+	ops.deferred = 0
 	for b.size < p.segmentSize && ops.hasMore() {
 		o, err := ops.parse(0, p.segmentSize-b.size)
 		if err != nil {

@@ -26,6 +26,7 @@ type chunkSettings struct {
 	// isExact says that both versions are at hand. Little is carried then, so there is
 	// time to compress it as hard as can be, in few chunks.
 	isExact bool
+	needs   *needsTally
 }
 
 // A chunkDraft is a chunk on its way into a frame. It writes instructions for both kinds
@@ -33,10 +34,11 @@ type chunkSettings struct {
 type chunkDraft struct {
 	chunkSettings
 
-	streams [chunkStreams]format.Fields
-	wide    wideWriter
-	narrow  narrowWriter
-	isWide  bool
+	streams   [chunkStreams]format.Fields
+	wide      wideWriter
+	narrow    narrowWriter
+	isWide    bool
+	isChained bool // it has to do with xz or zstd
 
 	offsets    [container.MaxDepth + 1]int64 // below depth 0, they only count the bytes of the chunk's pieces
 	blanks     int                           // segments of zeros
@@ -101,9 +103,12 @@ func (c *chunkDraft) checkLimits() error {
 	return format.CheckLimit("the number of fixes in a frame", c.fixCount, maxChunkFixes)
 }
 
-// frameType is the older one whenever that will do.
+// frameType is the oldest one whenever that will do.
 func (c *chunkDraft) frameType() format.FrameType {
-	if c.isWide {
+	switch {
+	case c.isChained:
+		return format.ChainedFrame
+	case c.isWide:
 		return format.WideFrame
 	}
 	return format.ChunkFrame
@@ -129,7 +134,7 @@ func (c *chunkDraft) add(seg *segment.Segment, ops []op.Op, fixes []op.Fix) {
 func (c *chunkDraft) addOps(data []byte, ops []op.Op, depth int) {
 	for at, o := range op.Placed(ops) {
 		if o.Kind.ReadsOld() {
-			c.sources.add(c.oldStreams, o.From, o.From+int64(o.Size))
+			c.addSources(o)
 		}
 		c.hasMends = c.hasMends || o.Kind.IsMend()
 		c.isWide = c.isWide || o.Kind > op.Zeros || len(c.sources) > 0
@@ -144,10 +149,33 @@ func (c *chunkDraft) addOps(data []byte, ops []op.Op, depth int) {
 			stream := streamOf(o, c.asideSize, depth)
 			c.streams[stream] = appendLiteral(c.streams[stream], data[at:][:o.Size], len(data))
 		case op.Repack:
+			c.addLink(o.Piece, depth)
 			c.addOps(o.Piece.Plain, o.Piece.Ops, depth+1)
 		}
 	}
 	c.opCount += len(ops)
+}
+
+func (c *chunkDraft) addSources(o op.Op) {
+	c.sources.add(c.oldStreams, o.From, o.From+int64(o.Size), func(s container.Stream) {
+		if s.Format.IsChained() {
+			c.isChained = true
+			c.needs.addRead(s)
+		}
+	})
+}
+
+// addLink takes note of the link, if a piece in some depth has one.
+func (c *chunkDraft) addLink(piece *op.Piece, depth int) {
+	c.isChained = c.isChained || piece.Link != nil
+	if piece.Link == nil || piece.IsBorrowed() {
+		return
+	}
+	c.needs.addLink(piece, depth)
+	for _, copied := range piece.Link.Lead {
+		c.addSources(copied)
+	}
+	c.opCount += len(piece.Link.Lead)
 }
 
 // appendLiteral is append, except that a stream that is no longer small grows to
@@ -179,7 +207,7 @@ func (c *chunkDraft) pack(packer *codec.Packer, method codec.Method) error {
 		return c.packStream(packer, method, asideStream)
 	}
 
-	c.streams[declarationStream] = c.sources.declare()
+	c.streams[declarationStream] = c.sources.declare(c.frameType())
 	var present int64
 	for stream, raw := range c.streams {
 		present |= int64(min(len(raw), 1)) << stream

@@ -7,6 +7,7 @@ import (
 
 	"rd/format"
 	"rd/format/container"
+	"rd/format/stream"
 )
 
 // A chunk declares the old version's streams that it copies from, so that a reader
@@ -15,18 +16,19 @@ import (
 // sources are those streams.
 type sources map[container.Stream]bool
 
-// add adds the streams that the bytes from start to end come out of.
-func (set sources) add(all container.Streams, start, end int64) {
+// add adds the streams that the bytes from start to end come out of, and shows each new one to added.
+func (set sources) add(all container.Streams, start, end int64, added func(container.Stream)) {
 	for _, s := range all.Unpacking(start, end) {
 		if !set[s] {
 			set[s] = true
-			set.add(all, s.Address, s.End())
+			added(s)
+			set.add(all, s.Address, s.End(), added)
 		}
 	}
 }
 
-// declare returns the rows that declare them.
-func (set sources) declare() format.Fields {
+// declare returns the rows that declare them in a frame.
+func (set sources) declare(frame format.FrameType) format.Fields {
 	byAddress := func(a, b container.Stream) int { return cmp.Compare(a.Address, b.Address) }
 	var rows format.Fields
 	var previous container.Stream
@@ -35,6 +37,9 @@ func (set sources) declare() format.Fields {
 		rows.Uint(s.Size)
 		rows.Uint(s.PlainAddress - previous.PlainEnd())
 		rows.Uint(s.PlainSize)
+		if frame == format.ChainedFrame {
+			rows.Uint(int64(s.Format))
+		}
 		previous = s
 	}
 	return rows
@@ -43,7 +48,7 @@ func (set sources) declare() format.Fields {
 var errDeclarations = format.Damagedf("it declares a stream outside the old file")
 
 // parseDeclarations reads what [sources.declare] wrote, for an old version of the given size.
-func parseDeclarations(rows *format.Parser, oldSize int64) (container.Streams, error) {
+func parseDeclarations(rows *format.Parser, frame format.FrameType, oldSize int64) (container.Streams, error) {
 	var streams container.Streams
 	var depths []int // of their plain bytes
 	var s container.Stream
@@ -52,6 +57,9 @@ func parseDeclarations(rows *format.Parser, oldSize int64) (container.Streams, e
 		s.Size = rows.Uint("a stream's size", format.MaxSize)
 		s.PlainAddress = s.PlainEnd() + rows.Uint("a gap between streams", format.MaxSize)
 		s.PlainSize = rows.Uint("a stream's size", format.MaxSize)
+		if frame == format.ChainedFrame {
+			s.Format = stream.Format(rows.Uint("a stream's format", int64(stream.Zstd)))
+		}
 		if err := rows.Err(); err != nil {
 			return nil, err
 		}

@@ -26,7 +26,7 @@ import (
 // one made from an rdiff signature knows nothing of Old.
 type Info struct {
 	Format format.Format
-	// Version is that of rd's format which the delta uses, or 0 for rdiff's.
+	// Version is that of rd's format which the delta uses, or 0 for rdiff's. Version 3 shows only once the Info is complete.
 	Version int
 	// Scheme is that of the signature.
 	sums.Scheme
@@ -48,20 +48,21 @@ type Info struct {
 	Copied  int64 // bytes taken from the old file
 	Literal int64 // bytes carried in the delta, before compression
 	Zeros   int64 // bytes in runs of zeros
-	// Repacked is how many bytes of deflate streams are made by packing their content
+	// Repacked is how many bytes of streams are made by packing their content
 	// again. They count as Copied or Literal in the shares that their content has.
 	Repacked int64
 	// Allocated is the space that New takes where pages of zeros can be holes.
 	Allocated int64
 	// Rewritten is the size of the files that an update in place must write.
 	Rewritten int64
+	Needs     Needs
 }
 
 // infoOf returns what a header alone tells.
 func infoOf(h *header) Info {
 	return Info{
 		Format:          h.format,
-		Version:         h.version,
+		Version:         min(h.version, format.ChainedVersion-1),
 		Scheme:          h.scheme,
 		Old:             h.oldVersion,
 		New:             h.newVersion,
@@ -84,5 +85,8 @@ func (i Info) completedBy(s summary) Info {
 	i.Repacked = s.repacked
 	i.Allocated = s.allocated
 	i.Rewritten = s.rewritten
+	if i.Needs = s.needs; s.needs != (Needs{}) {
+		i.Version = format.ChainedVersion
+	}
 	return i
 }

@@ -28,7 +28,7 @@ type oldLayout interface {
 	NonzeroSize(member int) int64
 	// Zeros returns the longest known stretch of zeros.
 	Zeros() (offset, size int64)
-	// Streams returns the deflate streams whose content may be copied.
+	// Streams returns the streams whose content may be copied.
 	Streams() container.Streams
 	repack.Old
 }
@@ -50,10 +50,15 @@ type encoder struct {
 	samePath []int // for a folder: see samePathMembers
 	method   codec.Method
 	threads  int
+	memory   int64
+	advance  func(size int) // may be nil
+	// copiesOnly leaves streams as they are, unless the old version has their very bytes.
+	copiesOnly bool
 	// forbidden are the old addresses that may not be copied from.
 	forbidden segment.Spans
 	// newMatcher is for the content of the new version's streams. If it is nil, they are not opened.
 	newMatcher func() repack.Matcher
+	opened     int     // the version of the format whose streams the signature has opened
 	repeats    repeats // those that are yet to be passed
 	// oldContent is nil unless the old version is at hand.
 	oldContent *exact.Old
@@ -66,6 +71,7 @@ type encoder struct {
 	tracer   *originTracer // nil for a file
 	ops      []op.Op
 	summary  summary // so far
+	needs    needsTally
 }
 
 // An encodeJob is the state of one segment in flight.
@@ -89,6 +95,7 @@ func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (
 
 	t := trailer{summary: e.summary}
 	t.summary.size = size
+	t.summary.needs = e.needs.needs()
 	t.summary.rewritten = size
 	if in.Hash {
 		t.summary.digest = e.header.newVersion.Folder.Digest(digest)
@@ -111,7 +118,7 @@ func (e *encoder) start(ctx context.Context, dst io.Writer) error {
 		e.out = newRdiffWriter(dst, e.old)
 		return nil
 	}
-	settings := chunkSettings{oldStreams: e.old.Streams(), isExact: e.oldContent != nil && e.header.version > format.Version}
+	settings := chunkSettings{oldStreams: e.old.Streams(), isExact: e.oldContent != nil && e.header.version > format.Version, needs: &e.needs}
 	w := &rdWriter{header: e.header, method: e.method, settings: settings, soFar: &e.summary.totals}
 	e.out = w
 	return w.start(ctx, dst, e.threads)
@@ -147,7 +154,9 @@ func (e *encoder) repackOptions() repack.Options {
 		Old:        e.old,
 		NewMatcher: e.newMatcher,
 		Forbidden:  e.forbidden,
-		CopyOnly:   e.header.format == format.Rdiff,
+		Version:    e.opened,
+		CopyOnly:   e.copiesOnly,
+		Memory:     e.memory,
 		Method:     e.method,
 		Threads:    e.threads,
 		Emit:       e.refine,
@@ -193,6 +202,9 @@ func (e *encoder) refine(seg *segment.Segment, ops []op.Op) error {
 func (e *encoder) emit(seg *segment.Segment, ops []op.Op, fixes []op.Fix) error {
 	e.summary.add(ops)
 	e.reasons.Add(seg, ops)
+	if e.advance != nil {
+		e.advance(seg.Size)
+	}
 	return e.out.add(seg, ops, fixes)
 }
 

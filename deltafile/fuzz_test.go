@@ -95,6 +95,8 @@ func fuzzTrips(t fataler) []trip {
 		exact(packtest.X86, codec.Best),
 		prepare(t, nil, repeated, sigfile.Options{Folder: &tree.Listing{}}, deltafile.Options{Folder: repeating, Compress: codec.None}),
 		prepare(t, nil, repeated, sigfile.Options{Folder: remembering}, deltafile.Options{Folder: repeating, Archive: owned, Compress: codec.None}),
+		prepare(t, zst(gz(zst(text))), zst(gz(zst(edited(text, 9)))), sigfile.Options{}, deltafile.Options{Compress: codec.None}),
+		exactTrip(t, xzed(text), xzed(edited(text, 9)), deltafile.Options{Compress: codec.None}),
 		prepare(t, nested(text), nested(edited(text, 9)), sigfile.Options{}, deltafile.Options{Compress: codec.None}),
 		prepare(t, archive, archive[512:], sigfile.Options{}, deltafile.Options{}),
 	}

@@ -93,6 +93,8 @@ type oldFile struct {
 	content *unpack.Reader // nil until it is opened for copies
 	// mayDiffer says to go on past what cannot be made of it, since the result is verified only at the end.
 	mayDiffer bool
+	// isAmended says likewise, since what is missing may yet be supplied.
+	isAmended bool
 }
 
 func (d *Delta) measure(r io.ReaderAt) *oldFile {
@@ -136,7 +138,7 @@ func (f *oldFile) read(p []byte, offset int64) error { return format.ReadAt(f.r,
 // unpackedCacheSize is how much of what the old streams hold is kept.
 const unpackedCacheSize = 12 << 20
 
-// open readies f for copies.
+// open readies f for copies, until its content is closed.
 func (f *oldFile) open(ctx context.Context) {
 	size := f.want.Size
 	if size == unknownSize {
@@ -150,6 +152,14 @@ func (f *oldFile) readCopy(p []byte, address int64, streams container.Streams) e
 	err := f.content.Read(p, address, streams)
 	if errors.Is(err, unpack.ErrNoStream) {
 		return &mismatch{lacksStream: true}
+	}
+	return err
+}
+
+// unlessGap returns err, unless that is a mismatch to go on past.
+func (f *oldFile) unlessGap(err error) error {
+	if _, isMismatch := errors.AsType[*mismatch](err); isMismatch && (f.isAmended || f.mayDiffer) {
+		return nil
 	}
 	return err
 }

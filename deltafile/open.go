@@ -16,6 +16,9 @@ type Delta struct {
 	Info
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
+	// Memory is how many bytes may be used to recompress xz and zstd, without a limit if 0. Apply
+	// refuses a delta that is known to need more.
+	Memory int64
 	// OldIsDevice says that the old file may be followed by other bytes.
 	OldIsDevice bool
 	// Written, if set, reads back what Apply has written so far. Without it, the files of a folder

@@ -32,6 +32,8 @@ type opParser struct {
 	offsets [container.MaxDepth + 1]int64 // as for a [chunkDraft]
 	// These count the instructions so far, at all depths.
 	count, oldReads, mends int
+	// deferred counts the bytes of the current segment's pieces that are held until their links are made.
+	deferred int
 }
 
 // parse reads an instruction of the given depth, for which there are room bytes left.
@@ -53,7 +55,7 @@ func (p *opParser) parse(depth, room int) (op.Op, error) {
 		p.oldReads++
 		return o, p.checkCopy(o)
 	case o.Kind == op.Repack:
-		return o, p.parsePiece(o.Piece, depth+1)
+		return o, p.parsePiece(o, depth+1)
 	case o.Kind == op.Repeat && (depth > 0 || !p.canRepeat(o)):
 		return o, format.Damagedf("it repeats what it has not kept")
 	}
@@ -83,20 +85,42 @@ func (p *opParser) checkCopy(o op.Op) error {
 	return p.old.checkCopy(end)
 }
 
-// parsePiece reads a piece whose plain bytes have the given depth.
-func (p *opParser) parsePiece(piece *op.Piece, depth int) error {
+// parsePiece reads the piece of o, whose plain bytes have the given depth.
+func (p *opParser) parsePiece(o op.Op, depth int) error {
+	piece := o.Piece
 	if depth > container.MaxDepth {
 		return errInstructions
 	}
 	for room := piece.Size; room > 0; {
-		o, err := p.parse(depth, room)
+		inner, err := p.parse(depth, room)
 		if err != nil {
 			return err
 		}
-		piece.Ops = append(piece.Ops, o)
-		room -= int(o.Size)
+		piece.Ops = append(piece.Ops, inner)
+		room -= int(inner.Size)
 	}
-	return nil
+	if !hasLink(o) || piece.IsBorrowed() {
+		return nil
+	}
+	return p.checkDeferred(piece)
+}
+
+// maxDeferred bounds the memory of a segment that has links.
+const maxDeferred = 128 << 20
+
+// checkDeferred checks a piece that has a link, or has one in it.
+func (p *opParser) checkDeferred(piece *op.Piece) error {
+	p.deferred += piece.Size
+	if piece.Link != nil {
+		p.deferred += piece.Link.Size
+		p.oldReads++ // as the links before it may have
+		for _, copied := range piece.Link.Lead {
+			if err := p.checkCopy(copied); err != nil {
+				return err
+			}
+		}
+	}
+	return format.CheckLimit("the size of a segment's pieces", p.deferred, maxDeferred)
 }
 
 // exceeds reports whether end lies past a size that is known.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"rd/deltafile/internal/lanes"
 	"rd/format"
 	"rd/format/pipeline"
 )
@@ -45,6 +46,9 @@ func (d *Delta) Apply(ctx context.Context, dst io.Writer, old io.ReaderAt) (alre
 
 // rebuild has b write the new version, and proves that it did.
 func (d *Delta) rebuild(ctx context.Context, b *builder) error {
+	if err := d.Needs.CheckMemory(d.Memory); err != nil {
+		return err
+	}
 	if d.needsEarlyCheck(b.old) {
 		if err := d.CheckOld(ctx, b.old.r); err != nil {
 			return err
@@ -83,6 +87,9 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 	threads := pipeline.Threads(d.Threads)
 	b.assemblers = make([]assembler, threads)
 	b.old.open(ctx)
+	defer b.old.content.Close()
+	b.old.isAmended = d.Amend != nil
+	b.recompressor = newRecompressor(ctx, b.old, lanes.Limits{Threads: threads, Memory: d.Memory})
 	b.trace = d.Trace
 	b.amend = d.Amend
 	b.earlier = d.Written
@@ -94,7 +101,7 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 	defer b.keeper.close()
 	// One job is filled while another is written. A single thread may mean that memory is short.
 	spareJobs := min(threads, 2)
-	stage := pipeline.Start(ctx, threads, spareJobs, b.build, b.write)
+	stage := pipeline.Start(ctx, threads, spareJobs, b.build, b.finish)
 	submit := func(next *blueprint) error {
 		job, err := stage.Next()
 		if err != nil {
@@ -108,9 +115,9 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 	err := d.readBody(func(body formatReader) (trailer, error) {
 		t, err := body.decode(ctx, d.Threads, b.old, b.reads, submit)
 		if drainErr := stage.Drain(); drainErr != nil {
-			return trailer{}, drainErr
+			err = drainErr
 		}
-		return t, err
+		return t, b.recompressor.lanes.Wait(err)
 	})
 	return stage.Wait(err)
 }

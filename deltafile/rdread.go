@@ -175,7 +175,7 @@ func (r *rdReader) nextChunkOrEnd(buf []byte) (format.FrameType, []byte, error) 
 		if err != nil {
 			return 0, nil, err
 		}
-		if frameType == format.ChunkFrame || frameType == format.WideFrame || frameType == format.EndFrame {
+		if frameType == format.ChunkFrame || frameType == format.WideFrame || frameType == format.ChainedFrame || frameType == format.EndFrame {
 			return frameType, payload, nil
 		}
 		if frameType != format.OriginsFrame {

@@ -94,7 +94,11 @@ func purposeOf(o op.Op) readPurpose {
 }
 
 func (l *readList) addPiece(member int, piece *op.Piece, streams container.Streams) {
-	for _, o := range piece.Ops {
+	ops := piece.Ops
+	if piece.Link != nil && !piece.IsBorrowed() {
+		ops = slices.Concat(piece.Link.Lead, ops)
+	}
+	for _, o := range ops {
 		switch {
 		case o.Kind == op.Repack:
 			l.addPiece(member, o.Piece, streams)

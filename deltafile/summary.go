@@ -23,7 +23,9 @@ func (t *totals) add(ops []op.Op) {
 			carried := o.Carried()
 			t.literal += carried
 			t.copied += int64(o.Size) - carried
-			t.repacked += int64(o.Size)
+			if !o.Piece.IsVerbatim() {
+				t.repacked += int64(o.Size)
+			}
 		default:
 			t.copied += int64(o.Size)
 		}
@@ -40,6 +42,7 @@ type summary struct {
 	rewritten int64
 	// changedDigest is that of the changed files of a folder, or else zero.
 	changedDigest sums.Digest
+	needs         Needs
 }
 
 // A trailer is all that a delta says after its last instruction.
@@ -57,12 +60,17 @@ func (s *summary) fields() format.Fields {
 	f.Uint(s.zeros)
 	f.Uint(s.allocated)
 	f.Uint(s.rewritten)
-	hasChangedDigest := s.changedDigest != sums.Digest{}
+	// A field that is zero is left out if it is the last.
+	hasNeeds := s.needs != Needs{}
+	hasChangedDigest := hasNeeds || s.changedDigest != sums.Digest{}
 	if s.repacked > 0 || hasChangedDigest {
 		f.Uint(s.repacked)
 	}
 	if hasChangedDigest {
 		f.Raw(s.changedDigest[:])
+	}
+	if hasNeeds {
+		s.needs.appendTo(&f)
 	}
 	return f
 }
@@ -83,6 +91,9 @@ func parseSummary(payload []byte) (summary, error) {
 	}
 	if p.Len() > 0 {
 		s.changedDigest = sums.ParseDigest(p)
+	}
+	if p.Len() > 0 { // version 2 ends here
+		s.needs = parseNeeds(p)
 	}
 	return s, p.Err()
 }

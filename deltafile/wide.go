@@ -6,8 +6,8 @@ import (
 	"rd/deltafile/internal/op"
 	"rd/format"
 	"rd/format/container"
-	"rd/format/deflate"
 	"rd/format/segment"
+	"rd/format/stream"
 )
 
 // A wide chunk has every kind of instruction, and a stream for each kind of number, since
@@ -74,6 +74,7 @@ func (w *wideWriter) add(o op.Op, depth int, offset int64) {
 	case o.Kind == op.Repeat:
 		w.streams[distanceStream].Int(o.From - offset)
 	case o.Kind == op.Repack:
+		step |= pieceKindOf(o.Piece) << wideKindBits
 		w.addPiece(o)
 	}
 	w.streams[stepStream] = append(w.streams[stepStream], step)
@@ -98,11 +99,15 @@ func (w *wideWriter) addAddress(o op.Op, recent *recentCopies, offset int64) (st
 
 func (w *wideWriter) addPiece(o op.Op) {
 	counts := &w.streams[countStream]
+	w.streams[recipeStream].Raw(o.Piece.Recipe)
+	if o.Piece.Link != nil {
+		appendLink(counts, o)
+		return
+	}
 	counts.Uint(o.From)
 	counts.Uint(int64(o.Piece.Window))
 	counts.Uint(int64(o.Piece.Size - o.Piece.Window))
 	counts.Uint(int64(len(o.Piece.Recipe)))
-	w.streams[recipeStream].Raw(o.Piece.Recipe)
 }
 
 // addFixes adds those of a segment that has mends.
@@ -117,6 +122,7 @@ func (w *wideWriter) addFixes(fixes []op.Fix) {
 // A wideReader is the [opReader] of a wide chunk.
 type wideReader struct {
 	streams [chunkStreams]*format.Parser // those from stepStream to recipeStream
+	links   *linkReader                  // nil unless the frame may have any
 	recent  [container.MaxDepth + 1]recentCopies
 }
 
@@ -138,6 +144,8 @@ func (r *wideReader) next(depth int, offset int64) (op.Op, error) {
 		o.From = offset + r.streams[distanceStream].Int()
 	case step == byte(op.Repack):
 		return o, r.readPiece(&o)
+	case o.Kind == op.Repack && step>>wideKindBits <= verbatimLink && r.links != nil && depth < container.MaxDepth:
+		return o, r.links.read(&o, step>>wideKindBits, depth, r.streams[countStream], r.streams[recipeStream])
 	case step != byte(op.Literal) && step != byte(op.Zeros):
 		return op.Op{}, errInstructions
 	}
@@ -159,7 +167,7 @@ func (r *wideReader) readAddress(o *op.Op, step byte, recent *recentCopies, offs
 func (r *wideReader) readPiece(o *op.Op) error {
 	counts := r.streams[countStream]
 	o.From = counts.Uint("a piece's size", format.MaxFrameSize)
-	window := int(counts.Uint("a window's size", deflate.WindowSize))
+	window := int(counts.Uint("a window's size", int64(stream.Deflate.Overlap())))
 	plainSize := int(counts.Uint("a piece's size", int64(op.MaxPieceSize-window)))
 	recipe := r.streams[recipeStream].Raw(int(counts.Uint("a recipe's size", format.MaxFrameSize)))
 	o.Piece = &op.Piece{Size: window + plainSize, Window: window, Recipe: recipe}

@@ -3,6 +3,7 @@ package deltafile
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"io/fs"
 	"slices"
@@ -25,6 +26,14 @@ type Options struct {
 	Compress codec.Method  // default: codec.Zstd; rdiff's format is never compressed
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
+	// Memory, unless it is 0, is how many bytes may be used to recompress xz and zstd. A stream that needs more is carried as it is.
+	Memory int64
+	// Version, unless it is 0, is the newest version of rd's format to use. It may not be above the signature's far version.
+	Version int
+	// Opaque recompresses nothing, and copies nothing from inside the old version's streams.
+	Opaque bool
+	// Advance, if set, is told each time that so many more bytes of the new version are done. Reading may be far ahead of that.
+	Advance func(size int)
 	// Name, Label, Mode and ModTime are recorded as the new file's. Mode is recorded
 	// only with a ModTime.
 	Name    string
@@ -84,6 +93,9 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 
 	h := newHeader(&sig.Info, in.Size, opts)
 	method := cmp.Or(opts.Compress, codec.Zstd)
+	if opts.Version > sig.FarVersion {
+		return nil, &VersionError{Asked: opts.Version, Far: sig.FarVersion}
+	}
 	if err := checkRequest(h, method); err != nil {
 		return nil, err
 	}
@@ -102,6 +114,8 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		samePath: samePath,
 		method:   method,
 		threads:  opts.Threads,
+		memory:   opts.Memory,
+		advance:  opts.Advance,
 	}
 	if h.isFolder() && h.version > format.Version {
 		h.addFromSignature(sig.Old.Folder)
@@ -112,18 +126,13 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 			return nil, err
 		}
 	}
-	opens := !sig.Opaque && h.version > format.Version
-	if opens {
-		e.newMatcher = func() repack.Matcher { return source.NewMatcher() }
-	}
-	if !opens || h.format == format.Rdiff { // nothing over there can unpack the old version
-		e.forbidden = e.forbidden.Add(blocks.OuterSize(), format.MaxSize)
-	}
+	e.chooseStreams(sig, opts.Opaque, func() repack.Matcher { return source.NewMatcher() })
 	if opts.Old != nil {
 		e.oldContent, err = exact.NewOld(ctx, opts.Old, blocks, e.forbidden, opts.Threads)
 		if err != nil {
 			return nil, err
 		}
+		defer e.oldContent.Close()
 		if h.isFolder() {
 			e.unchanged = e.oldContent.FindUnchanged(sig.Old.Folder, opts.Folder, previewOf(in, opts))
 		}
@@ -150,6 +159,34 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 	return stats, nil
 }
 
+// chooseStreams settles what is done with the streams of both versions.
+func (e *encoder) chooseStreams(sig *sigfile.Signature, isOpaque bool, newMatcher func() repack.Matcher) {
+	h := e.header
+	// A signature has no sums of what it has opened, so even a delta that may not look inside has to find the parts.
+	if !sig.Opaque && sig.FarVersion > format.Version {
+		e.newMatcher = newMatcher
+		e.opened = sig.FarVersion
+	}
+	lacksFormat := h.version < format.ChainedVersion && sig.Opened.XZBlocks+sig.Opened.ZstdFrames > 0
+	e.copiesOnly = isOpaque || lacksFormat || h.format == format.Rdiff || h.version == format.Version
+	if !e.copiesOnly {
+		e.opened = h.version
+	}
+	if e.copiesOnly || e.newMatcher == nil { // the receiver is not to decompress anything
+		e.forbidden = e.forbidden.Add(sig.Index().OuterSize(), format.MaxSize)
+	}
+}
+
+// A VersionError is the [format.ErrTooNew] of a format version that the receiver could not apply.
+type VersionError struct{ Asked, Far int }
+
+func (e *VersionError) Error() string {
+	return fmt.Sprintf("comes from an rd that applies format %d at most, not %d", e.Far, e.Asked)
+}
+
+// Unwrap returns [format.ErrTooNew].
+func (e *VersionError) Unwrap() error { return format.ErrTooNew }
+
 func previewOf(in segment.Input, opts *Options) io.ReaderAt {
 	if opts.Preview != nil {
 		return opts.Preview
@@ -161,7 +198,7 @@ func newHeader(sig *sigfile.Info, newSize int64, opts *Options) *header {
 	newVersion := sigfile.File{Name: opts.Name, Label: opts.Label, Size: newSize, Folder: opts.carriedListing(), ModesInvented: opts.ModesInvented}
 	return &header{
 		format:      cmp.Or(opts.Format, sig.Format),
-		version:     min(sig.FarVersion, format.LatestVersion),
+		version:     min(sig.FarVersion, cmp.Or(opts.Version, format.LatestVersion), format.LatestVersion),
 		scheme:      sig.Scheme,
 		segmentSize: segment.SizeFor(sig.BlockSize),
 		oldVersion:  sig.Old,

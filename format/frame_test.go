@@ -75,7 +75,7 @@ func TestUnknownFrames(t *testing.T) {
 	if types, _, err := readAll(fileOf("HxC")); err != nil || types != "HCE" {
 		t.Errorf("a frame that may be skipped: %q, %v", types, err)
 	}
-	for _, types := range []string{"HXC", "H~C"} {
+	for _, types := range []string{"HQC", "H~C"} {
 		if _, _, err := readAll(fileOf(types)); !errors.Is(err, ErrTooNew) {
 			t.Errorf("a frame that may not, in %s: %v", types, err)
 		}

@@ -41,7 +41,7 @@ func (r *FrameReader) Next(buf []byte) (FrameType, []byte, error) {
 			summary, err := r.finish(payload)
 			return t, summary, err
 		case labelsFrame, HeaderFrame, RemovedFrame, HistoryFrame, NodesFrame, ListingFrame, ArchiveFrame,
-			BlocksFrame, InnerFrame, StreamsFrame, FoldsFrame, ChunkFrame, WideFrame, OriginsFrame:
+			BlocksFrame, InnerFrame, StreamsFrame, ChainsFrame, FoldsFrame, ChunkFrame, WideFrame, ChainedFrame, OriginsFrame:
 			return t, payload, nil
 		}
 		if !t.skippable() {

@@ -22,9 +22,11 @@ const (
 	BlocksFrame  FrameType = 'B' // some of a signature's sums
 	InnerFrame   FrameType = 'I' // some of the sums of what a signature's streams hold
 	StreamsFrame FrameType = 'Z' // some of the parts of a signature's streams
+	ChainsFrame  FrameType = 'Y' // likewise, with some of xz or zstd
 	FoldsFrame   FrameType = 'F' // the folded sums of some of the files that hold streams
 	ChunkFrame   FrameType = 'C' // some of a delta's instructions and literals
 	WideFrame    FrameType = 'W' // a chunk with the instructions that version 1 lacks
+	ChainedFrame FrameType = 'X' // a wide chunk that has to do with xz or zstd
 	OriginsFrame FrameType = 'O' // which files of a folder are whole copies
 	EndFrame     FrameType = 'E' // last in every file: the summary
 )

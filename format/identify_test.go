@@ -11,7 +11,7 @@ import (
 func TestVersions(t *testing.T) {
 	tests := map[string]error{
 		"\x01\xfe": nil,
-		"\x03\xfc": ErrTooNew,
+		"\x04\xfb": ErrTooNew,
 		"\x02\xfe": ErrDamaged,
 		"\x00\xff": ErrDamaged,
 	}

@@ -31,7 +31,9 @@ const (
 	// Version is the first version of the rd formats, which every rd reads.
 	Version = 1
 	// LatestVersion is the newest one, which this rd reads and can write.
-	LatestVersion = 2
+	LatestVersion = 3
+	// ChainedVersion is the first that looks inside xz and zstd.
+	ChainedVersion = 3
 	// PreambleSize is the length of the magic string and the version.
 	PreambleSize = 10
 	// HeadSize is how many of a file's first bytes [Identify] can use.

@@ -18,8 +18,13 @@ type decoder struct {
 	outer    blockDecoder
 
 	// The index takes one depth after another, so these frames wait for the end.
-	partFrames  [container.MaxDepth + 1][]*format.Parser
-	innerFrames [container.MaxDepth + 1][]*format.Parser
+	partFrames  [container.MaxDepth + 1][]keptFrame
+	innerFrames [container.MaxDepth + 1][]keptFrame
+}
+
+type keptFrame struct {
+	*format.Parser
+	frameType format.FrameType
 }
 
 func newDecoder(s *Signature) *decoder {
@@ -49,10 +54,10 @@ func (d *decoder) readFrames(ctx context.Context, frames *format.FrameReader) er
 			err = d.decodeHistory(payload)
 		case format.FoldsFrame:
 			err = decodeFolds(d.sig.index, payload, len(d.outer.memberEnds))
-		case format.StreamsFrame:
-			err = keepFrame(&d.partFrames, payload, 0, container.MaxDepth-1)
+		case format.StreamsFrame, format.ChainsFrame:
+			err = keepFrame(&d.partFrames, t, payload, 0, container.MaxDepth-1)
 		case format.InnerFrame:
-			err = keepFrame(&d.innerFrames, payload, 1, container.MaxDepth)
+			err = keepFrame(&d.innerFrames, t, payload, 1, container.MaxDepth)
 		default:
 			err = frames.Misplaced(t)
 		}
@@ -72,7 +77,7 @@ func (d *decoder) decodeHistory(payload []byte) (err error) {
 }
 
 // keepFrame files a copy of a payload under the depth that it starts with.
-func keepFrame(byDepth *[container.MaxDepth + 1][]*format.Parser, payload []byte, lowest, highest int64) error {
+func keepFrame(byDepth *[container.MaxDepth + 1][]keptFrame, t format.FrameType, payload []byte, lowest, highest int64) error {
 	frame := format.NewParser(slices.Clone(payload))
 	depth := frame.Uint("a depth", highest)
 	if err := frame.Err(); err != nil {
@@ -81,7 +86,7 @@ func keepFrame(byDepth *[container.MaxDepth + 1][]*format.Parser, payload []byte
 	if depth < lowest {
 		return errParts
 	}
-	byDepth[depth] = append(byDepth[depth], frame)
+	byDepth[depth] = append(byDepth[depth], keptFrame{frame, t})
 	return nil
 }
 
@@ -135,7 +140,7 @@ func (d *decoder) decodeInside(depth int, start int64) error {
 		spareMembers: blocks.Members() + 2*len(blocks.Streams()),
 	}
 	for _, frame := range d.innerFrames[depth+1] {
-		if err := inner.decode(frame); err != nil {
+		if err := inner.decode(frame.Parser); err != nil {
 			return err
 		}
 	}

@@ -19,10 +19,13 @@ type insideForgery struct {
 	foldedMember          int64
 }
 
+// sizeShift is where a part's size stands in a frame of format 2.
+const sizeShift = 2
+
 func soundInside() insideForgery {
 	return insideForgery{
 		innerDepth:  1,
-		parts:       []int64{6<<partFlagBits | firstPartFlag, 10, 4, 4 << partFlagBits, 3},
+		parts:       []int64{6<<sizeShift | 1, 10, 4, 4 << sizeShift, 3},
 		hashes:      2,
 		innerLayout: []int64{ending(0), 7},
 	}
@@ -69,7 +72,7 @@ func TestSoundInside(t *testing.T) {
 
 func TestStreamsThatDoNotAddUp(t *testing.T) {
 	for name, spoil := range map[string]func(*insideForgery){
-		"no first part":       func(f *insideForgery) { f.parts = []int64{6 << partFlagBits, 7}; f.hashes = 1 },
+		"no first part":       func(f *insideForgery) { f.parts = []int64{6 << sizeShift, 7}; f.hashes = 1 },
 		"past the file's end": func(f *insideForgery) { f.parts[1] = 21 },
 		"more plain bytes":    func(f *insideForgery) { f.parts[2]++ },
 		"fewer plain bytes":   func(f *insideForgery) { f.parts[2]-- },

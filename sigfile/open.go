@@ -7,7 +7,7 @@ import (
 	"rd/format/segment"
 )
 
-// An opener signs what the old version's deflate streams hold, in place of their
+// An opener signs what the old version's streams hold, in place of their
 // packed bytes. Of those it keeps only a hash for each part.
 type opener struct {
 	info    *Info
@@ -36,7 +36,7 @@ func newOpener(outer blockWriter, travels bool) *opener {
 	if travels {
 		o.thrift = newThrift(o.info.BlockSize)
 	}
-	o.scanner = container.NewScanner(func(p *container.Part) {
+	o.scanner = container.NewScannerFor(o.info.FarVersion, func(p *container.Part) {
 		if o.err == nil {
 			o.err = o.addPart(p)
 		}

@@ -33,7 +33,7 @@ type Options struct {
 	// FarVersion is as in [Info]. The default, format.LatestVersion, is right for a
 	// signature that is made where its delta will be applied.
 	FarVersion int
-	// Opaque takes gzip, zip and zlib as they are, instead of looking inside.
+	// Opaque takes compressed data as it is, instead of looking inside.
 	Opaque bool
 }
 

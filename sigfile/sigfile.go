@@ -53,10 +53,10 @@ type Info struct {
 	// FarVersion is the newest format version that the machine with the old version
 	// can apply. A delta uses nothing newer.
 	FarVersion int
-	// Opaque says that gzip, zip and zlib are taken as they are, in both versions. That is
+	// Opaque says that compressed data is taken as it is, in both versions. That is
 	// always so in rdiff's format, and for a far version of 1.
 	Opaque bool
-	// Opened counts the deflate streams whose content is signed in place of their bytes.
+	// Opened counts the streams whose content is signed in place of their bytes.
 	Opened container.Census
 }
 

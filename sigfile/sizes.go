@@ -30,7 +30,7 @@ func defaultBlockSize(size int64, hasMembers bool) int {
 	return blockSize
 }
 
-// guessPlainSize returns what a gzip file of the given size, -1 if unknown, is likely to hold.
+// guessPlainSize returns what a compressed file of the given size, -1 if unknown, is likely to hold.
 func guessPlainSize(size int64) int64 {
 	const usualRatio = 3
 	if size < 0 {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -82,7 +83,7 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 	}
 	in.IsTar = container.IsTar(head)
 	size := in.Size
-	if !info.Opaque && container.IsGzip(head) {
+	if !info.Opaque && isCompressed(head, info.FarVersion) {
 		size = guessPlainSize(size)
 	}
 	info.Scheme, err = opts.scheme(size, in.IsTar)
@@ -93,6 +94,14 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 	in.Hash = info.Format == format.RD
 	in.Mark = !info.Opaque
 	return in, info, nil
+}
+
+// isCompressed guesses from an input's first bytes whether most of it is streams that a version of the format opens.
+func isCompressed(head []byte, version int) bool {
+	isChained := func(m container.Mark) bool {
+		return m.Format == container.XZ.String() || m.Format == container.Zstd.String()
+	}
+	return container.IsGzip(head) || version >= format.ChainedVersion && slices.ContainsFunc(container.AppendMarks(nil, head, 0, len(head)), isChained)
 }
 
 // writeBlocks sums the whole input into out, and notes in info what it found.

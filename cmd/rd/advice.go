@@ -39,10 +39,10 @@ func (c *command) advise(err error) string {
 		return adviseOnApplied(applied)
 	}
 	switch {
-	case errors.Is(err, deltafile.ErrScratch) && c.trust != nil:
-		return "Set TMPDIR (TMP on Windows) to a folder with enough free space. A sealed delta that cannot be read twice is kept there."
+	case errors.Is(err, deltafile.ErrScratch) && c.verb == "delta":
+		return "Set TMPDIR (TMP on Windows) to a folder with free space for all that OLD has in xz and zstd, uncompressed."
 	case errors.Is(err, deltafile.ErrScratch):
-		return "Set TMPDIR (TMP on Windows) to a folder with room for the new files that have copies. Only a check needs that."
+		return "Set TMPDIR (TMP on Windows) to a writable folder with more free space."
 	case lacksRoom(err) && c.inPlace && !c.overwrite && !c.isFolder:
 		return "Free some space, or use --overwrite, which needs room only for what changes."
 	case lacksRoom(err) && c.overwrite && isAboutJournal(err):
@@ -131,6 +131,12 @@ func generalAdvice(err error) string {
 	}
 	if _, ok := errors.AsType[rebuildFailure](err); ok {
 		return adviseOnRebuildFailure(err)
+	}
+	if _, ok := errors.AsType[*deltafile.MemoryError](err); ok {
+		return "Allow rd more memory, or ask for a delta that is made with --opaque."
+	}
+	if _, ok := errors.AsType[*deltafile.VersionError](err); ok {
+		return "Leave out --format, or upgrade that rd and make a new signature."
 	}
 	if _, ok := errors.AsType[*update.NameError](err); ok {
 		return "Use a medium with another file system, or make the delta without that entry."

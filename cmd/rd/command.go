@@ -64,7 +64,8 @@ func (c *command) dispatch(ctx context.Context, args []string) error {
 		return err
 	}
 	c.files.PartDirs = c.partDirs
-	c.threads = fitToHeapLimit(c.threads)
+	c.memory = usableMemory()
+	c.threads = fitToMemory(c.threads, c.memory)
 	if c.threads > 0 {
 		previous := runtime.GOMAXPROCS(min(c.threads, runtime.NumCPU()))
 		defer runtime.GOMAXPROCS(previous)

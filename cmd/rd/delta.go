@@ -14,17 +14,16 @@ import (
 func (c *command) delta(ctx context.Context, names []string) error {
 	takes := arity{first: "a signature", inputs: 2, most: 3}
 	forNextSignature := c.signing
+	forNextSignature.Opaque = false
 	if c.exact {
 		takes.first = "the old version"
-		forNextSignature.Opaque = false
 	}
 	if err := c.takeNames(names, takes); err != nil {
 		return err
 	}
 	sig, newVersion, delta := c.names[0], c.names[1], c.names[2]
 	if c.nextSignature == "" && forNextSignature != (sigfile.Options{}) && !c.asRdiff {
-		return usagef("-b, -S, -H, -R and --opaque are chosen when the signature is made; " +
-			"here they apply only to --next-signature, and --opaque to --exact")
+		return usagef("-b, -S, -H and -R are chosen when the signature is made; here they apply only to --next-signature")
 	}
 	key, err := c.loadKey(ctx, newVersion)
 	if err != nil {
@@ -65,9 +64,10 @@ func (c *command) reportDelta(result *create.DeltaResult, name string, key ssh.S
 		summary += "; " + stats.Reason.Text
 	}
 	c.noteMassDeletion(result.Info, result.Changes)
-	if c.wantsSummary() && result.Format == format.RD && result.Signature.FarVersion < format.LatestVersion {
+	if c.wantsSummary() && result.Format == format.RD && result.Signature.FarVersion == format.Version {
 		c.note(describeOlderRd(result))
 	}
+	c.noteFormat3(result)
 	return c.report(stats, summary)
 }
 

@@ -14,6 +14,7 @@ type description struct {
 	Error      string        `json:"error,omitzero"`
 	Kind       format.Kind   `json:"kind,omitzero"`
 	Format     format.Format `json:"format,omitzero"`
+	Version    int           `json:"format_version,omitzero"`
 	Size       int64         `json:"size,omitzero"`
 	PackedWith string        `json:"packed_with,omitzero"`
 	Parts      *partsInfo    `json:"parts,omitzero"`
@@ -53,6 +54,8 @@ type openedInfo struct {
 	ZipEntries  int64 `json:"zip_entries"`
 	PlainSize   int64 `json:"unpacked_bytes"`
 	ZlibStreams int64 `json:"zlib_streams"`
+	XZBlocks    int64 `json:"xz_blocks"`
+	ZstdFrames  int64 `json:"zstd_frames"`
 }
 
 type versionInfo struct {
@@ -68,16 +71,23 @@ type versionInfo struct {
 }
 
 type deltaInfo struct {
-	CopiedBytes   int64        `json:"copied_bytes"`
-	LiteralBytes  int64        `json:"literal_bytes"`
-	ZeroBytes     int64        `json:"zero_bytes"`
-	RepackedBytes int64        `json:"repacked_bytes,omitzero"`
-	Reused        float64      `json:"reused"`
-	SpaceNeeded   int64        `json:"space_needed"`
-	SpaceInPlace  int64        `json:"space_needed_in_place"`
-	Map           string       `json:"map"`
-	Changes       *changesInfo `json:"changes,omitzero"`
-	Archive       *archiveInfo `json:"archive,omitzero"`
+	CopiedBytes   int64           `json:"copied_bytes"`
+	LiteralBytes  int64           `json:"literal_bytes"`
+	ZeroBytes     int64           `json:"zero_bytes"`
+	RepackedBytes int64           `json:"repacked_bytes,omitzero"`
+	Recompress    *recompressInfo `json:"recompress,omitzero"`
+	Reused        float64         `json:"reused"`
+	SpaceNeeded   int64           `json:"space_needed"`
+	SpaceInPlace  int64           `json:"space_needed_in_place"`
+	Map           string          `json:"map"`
+	Changes       *changesInfo    `json:"changes,omitzero"`
+	Archive       *archiveInfo    `json:"archive,omitzero"`
+}
+
+type recompressInfo struct {
+	Recompress int64 `json:"uncompressed_bytes"`
+	Memory     int64 `json:"memory_needed"`
+	Scratch    int64 `json:"scratch_needed"`
 }
 
 type archiveInfo struct {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"math"
-	"os"
 	"runtime"
 	"runtime/debug"
 
@@ -18,7 +16,7 @@ import (
 // collector does not run again and again as rd sets up buffers that it will keep.
 func prepareHeap() (ballast []byte) {
 	const reserve, ballastSize = 256 << 20, 32 << 20
-	if !memoryIsPlentiful(8 * reserve) {
+	if usableMemory() < 4*reserve || hasLimit(unix.RLIMIT_AS) || hasLimit(unix.RLIMIT_DATA) {
 		return nil
 	}
 	gcPercent := debug.SetGCPercent(-1)
@@ -29,26 +27,15 @@ func prepareHeap() (ballast []byte) {
 	return ballast
 }
 
-func memoryIsPlentiful(need uint64) bool {
-	for _, resource := range []int{unix.RLIMIT_AS, unix.RLIMIT_DATA} {
-		var limit unix.Rlimit
-		if unix.Getrlimit(resource, &limit) != nil || limit.Cur != unix.RLIM_INFINITY {
-			return false
-		}
-	}
-	var machine unix.Sysinfo_t
-	if os.Getenv("GOMEMLIMIT") != "" || unix.Sysinfo(&machine) != nil {
-		return false
-	}
-	return uint64(machine.Totalram)*uint64(machine.Unit) >= need
+func hasLimit(resource int) bool {
+	var limit unix.Rlimit
+	return unix.Getrlimit(resource, &limit) != nil || limit.Cur != unix.RLIM_INFINITY
 }
 
-// heapLimit returns what "ulimit -d" leaves for the heap.
-func heapLimit() (size int64, isLimited bool) {
+// dataLimit returns what "ulimit -d" leaves for the heap.
+func dataLimit() (uint64, error) {
 	const besideHeap = 72 << 20 // mostly tables of Go's own, which are never filled
 	var limit unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_DATA, &limit) != nil || limit.Cur > math.MaxInt64 {
-		return 0, false
-	}
-	return max(int64(limit.Cur)-besideHeap, 0), true
+	err := unix.Getrlimit(unix.RLIMIT_DATA, &limit)
+	return max(limit.Cur, besideHeap) - besideHeap, err
 }

@@ -2,6 +2,8 @@
 
 package main
 
+import "errors"
+
 func prepareHeap() (ballast []byte) { return nil }
 
-func heapLimit() (size int64, isLimited bool) { return 0, false }
+func dataLimit() (uint64, error) { return 0, errors.ErrUnsupported }

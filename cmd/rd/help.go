@@ -37,8 +37,7 @@ Examples:
    rd delta --split fat32 --parity 5% site.sig site/ /media/stick/site.delta
    rd delta --compress best --next-signature v3.sig v2.sig v3.img v3.delta
 
-The options -b, -S, -H, -R and --opaque are for --next-signature. With --exact,
---opaque applies to the delta too.`
+The options -b, -S, -H and -R are for --next-signature.`
 
 const patchHelp = `Make the new version from OLD and DELTA. It gets its name only once it is
 verified and on the disk. With --in-place or --overwrite, name any number of

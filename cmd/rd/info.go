@@ -136,6 +136,9 @@ func (d *description) readSignature(ctx context.Context, file *carrier.Reader) e
 	d.Blocks = &sig.Blocks
 	d.Members = sig.Members
 	d.Opaque = sig.Opaque
+	if sig.Format == format.RD {
+		d.Version = sig.FarVersion
+	}
 	if opened := openedInfo(sig.Opened); sig.Opened.Streams() > 0 {
 		d.Opened = &opened
 	}
@@ -166,6 +169,10 @@ func (d *description) readDelta(ctx context.Context, file io.Reader, listChanges
 		SpaceNeeded:   delta.Allocated,
 		SpaceInPlace:  min(max(delta.Rewritten-movedSize(delta.Info, report), 0), delta.Allocated),
 		Map:           drawMap(report),
+	}
+	d.Version = delta.Version
+	if delta.Needs != (deltafile.Needs{}) {
+		d.Recompress = new(recompressInfo(delta.Needs))
 	}
 	if delta.New.Folder != nil {
 		d.Changes = countChanges(report.Changes, listChanges)

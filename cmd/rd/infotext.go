@@ -133,7 +133,16 @@ func (p *infoPage) sums(d description) {
 }
 
 func (o *openedInfo) String() string {
-	return fmt.Sprintf("gzip members: %d, zip entries: %d, zlib streams: %d, unpacked: %s", o.GzipMembers, o.ZipEntries, o.ZlibStreams, humanSize(o.PlainSize))
+	var kinds []string
+	for _, kind := range []struct {
+		n    int64
+		name string
+	}{{o.GzipMembers, "gzip members"}, {o.ZipEntries, "zip entries"}, {o.ZlibStreams, "zlib streams"}, {o.XZBlocks, "xz blocks"}, {o.ZstdFrames, "zstd frames"}} {
+		if kind.n > 0 {
+			kinds = append(kinds, fmt.Sprintf("%s: %d", kind.name, kind.n))
+		}
+	}
+	return strings.Join(kinds, ", ") + ", uncompressed: " + humanSize(o.PlainSize)
 }
 
 func (p *infoPage) delta(d description) {
@@ -141,6 +150,10 @@ func (p *infoPage) delta(d description) {
 		percent(d.Reused), humanSize(d.CopiedBytes), humanSize(d.LiteralBytes), humanSize(d.ZeroBytes))
 	if d.RepackedBytes > 0 {
 		p.rowf("opened", "%s is recompressed from its content", humanSize(d.RepackedBytes))
+	}
+	if r := d.Recompress; r != nil {
+		p.rowf("xz, zstd", "%s to compress again; needs an rd with format %d", humanSize(r.Recompress), d.Version)
+		p.rowf("", "needs %s of memory and %s of scratch space", humanSize(r.Memory), humanSize(r.Scratch))
 	}
 	p.row("space", d.space())
 	if d.Map != "" {

@@ -18,7 +18,9 @@ type options struct {
 	check, inPlace, keepModes, exact, archive, oneFileSystem, overwrite, keepLocal, undo bool
 
 	threads       int
+	memory        int64 // that rd may use, 0 if that is unknown
 	format        format.Format
+	version       int             // of rd's format, 0 unless one was asked for
 	signing       sigfile.Options // only the fields that flags set
 	excludes      []create.Exclude
 	compress      codec.Method
@@ -111,7 +113,7 @@ func (o *options) signingFlags() []cli.Flag {
 		value(o.setSumSize, sumSizeUsage, "sum-size", "S"),
 		value(choice(&o.signing.Strong), "strong sum, one of `md4|blake2` (default: md4)", "hash", "H"),
 		value(choice(&o.signing.Weak), "weak sum, one of `rabinkarp|rollsum` (default: rabinkarp)", "rollsum", "R"),
-		toggle(&o.signing.Opaque, "do not look inside gzip, zip and zlib", "opaque"),
+		toggle(&o.signing.Opaque, "do not look inside compressed data", "opaque"),
 	}
 }
 
@@ -132,7 +134,7 @@ func (o *options) writingFlags() []cli.Flag {
 		value(o.setParity, "add `PERCENT` of repair data, from 1 to 100", "parity"),
 		toggle(&o.archive, "carry owners, set-id bits, attributes, hard links, FIFOs and devices too", "archive", "a"),
 		o.oneFileSystemFlag(),
-		value(o.setFormat, "write one of `rd|rdiff` (default: rd; a delta follows its signature)", "format"),
+		value(o.setFormat, "write one of `rd|rd2|rd3|rdiff`; only rd3 looks inside xz and zstd (default: a delta follows its signature, and --exact writes rd2)", "format"),
 	)
 }
 

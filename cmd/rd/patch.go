@@ -97,6 +97,7 @@ func (c *command) updateOptions(output string) *update.Options {
 		KeepLocal: c.keepLocal,
 		Trust:     c.trust,
 		Threads:   c.threads,
+		Memory:    c.memory,
 		Progress:  c.progress("patching"),
 		Job:       &c.files,
 	}

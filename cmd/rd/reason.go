@@ -64,13 +64,15 @@ func (c *command) explainData(result *create.DeltaResult) string {
 	case r.Format == deltafile.Unrecognized:
 		return "Even a small change alters all of such data. If you can, give rd both versions uncompressed and unencrypted."
 	case r.Format != "" && !r.IsOpened:
-		return "rd cannot look inside that. If OLD has a version of it, give rd both uncompressed and unencrypted, or compressed with gzip."
-	case r.IsOpened && result.Signature.Opaque && c.exact:
+		return "rd cannot look inside that. If OLD has a version of it, give rd both uncompressed and unencrypted, or compressed with gzip, xz or zstd."
+	case r.IsOpened && c.signing.Opaque, r.IsOpened && result.Signature.Opaque && c.exact:
 		return "rd does not look inside that with --opaque, or in rdiff's format."
 	case r.IsOpened && result.Signature.Opaque:
 		return "This signature does not look inside that: make it with a current rd, in rd's format and without --opaque."
 	case r.IsOpened && result.Format == format.Rdiff:
 		return "A delta in rdiff's format cannot recompress: use rd's format."
+	case c.wouldGainFromFormat3(result):
+		return "Format 2 cannot look inside that."
 	case !c.exact && result.Literal <= fewBlocks*int64(result.BlockSize):
 		return "The signature's blocks of " + humanSize(int64(result.BlockSize)) + " may be too large for it: use a smaller -b."
 	}
@@ -85,4 +87,27 @@ func (c *command) explainData(result *create.DeltaResult) string {
 		return text + ". If OLD and NEW are versions of one thing, --exact may find more."
 	}
 	return text + "."
+}
+
+// wouldGainFromFormat3 reports whether much of the delta is xz or zstd that only its format has kept rd from opening.
+func (c *command) wouldGainFromFormat3(result *create.DeltaResult) bool {
+	const worthMentioning = 16 << 10
+	r := result.Reason
+	isChained := r.Format == "xz" || r.Format == "zstd"
+	isClosed := c.signing.Opaque || result.Signature.Opaque || result.Format != format.RD
+	isOlder := cmp.Or(c.version, result.Signature.FarVersion) < format.ChainedVersion
+	return isChained && isOlder && !isClosed && r.Bytes >= worthMentioning && result.Old.Size > 0
+}
+
+// noteFormat3 says how to look inside xz and zstd, where that would help.
+func (c *command) noteFormat3(result *create.DeltaResult) {
+	if !c.wouldGainFromFormat3(result) || c.version != 0 {
+		return
+	}
+	what := humanSize(result.Reason.Bytes) + " of " + describeData(result.Reason.Format) + " is sent as it is. "
+	if c.exact {
+		c.note(what + "If the receiver's rd has format 3 (see rd --version), --format rd3 looks inside that.")
+	} else {
+		c.note(what + "A signature from an rd with format 3 would let rd look inside that.")
+	}
 }

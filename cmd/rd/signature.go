@@ -45,6 +45,8 @@ func (c *command) createOptions(progressLabel string) *create.Options {
 		NextSignature: c.nextSignature,
 		Force:         c.force,
 		Threads:       c.threads,
+		Memory:        c.memory,
+		Version:       c.version,
 		Progress:      c.progress(progressLabel),
 		Job:           &c.files,
 	}

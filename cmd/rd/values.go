@@ -66,9 +66,15 @@ func (o *options) setJournal(folder string) error {
 }
 
 func (o *options) setFormat(text string) error {
-	o.format = format.Format(text)
-	if o.format != format.RD && o.format != format.Rdiff {
-		return errors.New("use rd or rdiff")
+	switch text {
+	case string(format.RD), string(format.Rdiff):
+		o.format, o.version = format.Format(text), 0
+	case "rd2":
+		o.format, o.version = format.RD, format.ChainedVersion-1
+	case "rd3":
+		o.format, o.version = format.RD, format.ChainedVersion
+	default:
+		return errors.New("use rd, rd2, rd3 or rdiff")
 	}
 	return nil
 }

@@ -187,6 +187,10 @@ func describeFault(file string, cause error) string {
 		return fmt.Sprintf("%s holds several files joined together: %s starts at byte %d", file, nameNext(cause.Next), cause.Offset)
 	case *update.ArchiveError:
 		return fmt.Sprintf("cannot give the sender's rights to %s: %s", abridge(cause.Files), describeRefusal(cause.Reason))
+	case *deltafile.MemoryError:
+		return fmt.Sprintf("%s needs %s of memory, but rd can use only %s here", file, humanSize(cause.Needed), humanSize(cause.Available))
+	case *deltafile.VersionError:
+		return fmt.Sprintf("%s comes from an rd that cannot apply format %d", file, cause.Asked)
 	case *deltafile.WrongOldError:
 		return file + " " + describeWrongOld(cause)
 	case *update.DifferenceError:

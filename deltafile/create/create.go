@@ -20,10 +20,13 @@ import (
 type Options struct {
 	// Format is that of the outputs. By default a signature has rd's, and a delta its signature's.
 	Format format.Format
-	// Signing chooses the sums, the block size and Opaque. Its other fields are ignored.
+	// Version, unless it is 0, is the newest version of rd's format that the outputs use or allow. By default a
+	// signature allows the latest, a delta follows its signature, and an exact delta is in version 2.
+	Version int
+	// Signing chooses the sums, the block size and Opaque, which applies to a delta too. Its other fields are ignored.
 	Signing sigfile.Options
 	// Exact has [Delta] take the old version itself in place of its signature. The delta is
-	// then much smaller. Signing.Opaque applies to it too.
+	// then much smaller.
 	Exact bool
 	// Archive has [Delta] carry owners, set-id and sticky bits, extended attributes, hard links, FIFOs
 	// and devices too. For [Signature], it only drops the warnings that the last two are skipped.
@@ -46,7 +49,9 @@ type Options struct {
 	Force bool
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
-	// Progress, if set, is told how much of the versions has been read, from many
+	// Memory is as in [deltafile.Options].
+	Memory int64
+	// Progress, if set, is told how much of the versions has been dealt with, from many
 	// goroutines. Total is -1 if unknown.
 	Progress func(done, total int64)
 	// Job, if set, is used to open the inputs and outputs, and is closed at the end.

@@ -87,6 +87,9 @@ func (m *deltaMaker) openInputs(ctx context.Context, sig, newVersion, delta stri
 	if m.opts.Archive && m.signature.FarVersion == format.Version && m.format() == format.RD {
 		return format.Blame(m.carried.Name, deltafile.ErrNoArchive)
 	}
+	if m.opts.Version > m.signature.FarVersion {
+		return format.Blame(m.carried.Name, &deltafile.VersionError{Asked: m.opts.Version, Far: m.signature.FarVersion})
+	}
 	signed := m.signature.Old.Folder
 	if err := m.version.input.CheckShape(m.carried, signed != nil); err != nil {
 		return err
@@ -172,7 +175,7 @@ func (m *deltaMaker) writeOutputs(ctx context.Context) (*deltafile.Stats, error)
 	if m.nextSignature != nil {
 		write = m.writeBoth
 	}
-	stats, err := write(ctx, m.meter.Watch(m.version.content))
+	stats, err := write(ctx, m.version.content)
 	if m.opts.Exact {
 		if err := m.old.finishReading(nil); err != nil {
 			return nil, err
@@ -217,6 +220,10 @@ func (m *deltaMaker) writeDelta(ctx context.Context, content io.Reader) (*deltaf
 		Format:        m.format(),
 		Compress:      m.opts.Compress,
 		Threads:       m.opts.Threads,
+		Memory:        m.opts.Memory,
+		Version:       m.opts.Version,
+		Opaque:        m.opts.Signing.Opaque,
+		Advance:       m.meter.Add,
 		Name:          m.version.input.BaseName(),
 		Label:         m.opts.Label,
 		Folder:        m.version.listing,

@@ -2,6 +2,7 @@ package create
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"io"
 
@@ -58,7 +59,8 @@ func (m *deltaMaker) checkVersions() error {
 
 // signOld makes the signature that an exact delta starts from.
 func (m *deltaMaker) signOld(ctx context.Context) (err error) {
-	const sumSize = 8 // it does not travel, so it may have sums that let any block be found alone
+	const usualVersion = format.ChainedVersion - 1 // nothing tells what the receiver can apply
+	const sumSize = 8                              // it does not travel, so it may have sums that let any block be found alone
 	m.signature, err = sigfile.Make(ctx, m.meter.Watch(m.old.content), &sigfile.Options{
 		SumSize:       sumSize,
 		Threads:       m.opts.Threads,
@@ -66,6 +68,7 @@ func (m *deltaMaker) signOld(ctx context.Context) (err error) {
 		Folder:        m.old.listing,
 		Mode:          m.old.mode,
 		ModesInvented: m.old.modesInvented,
+		FarVersion:    cmp.Or(m.opts.Version, usualVersion),
 		Opaque:        m.opts.Signing.Opaque || m.opts.Format == format.Rdiff,
 	})
 	return m.old.finishReading(err)

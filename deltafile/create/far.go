@@ -1,6 +1,7 @@
 package create
 
 import (
+	"cmp"
 	"io/fs"
 	"path"
 	"slices"
@@ -52,7 +53,7 @@ func (m *deltaMaker) nextSigningOptions() *sigfile.Options {
 	signed := m.signature.Old.Folder
 	opts := m.version.signingOptions()
 	opts.Label = m.opts.Label
-	opts.FarVersion = min(m.signature.FarVersion, format.LatestVersion)
+	opts.FarVersion = min(m.signature.FarVersion, cmp.Or(m.opts.Version, format.LatestVersion))
 	opts.Opaque = opts.Opaque || m.signature.Opaque
 	opts.ModesInvented = m.version.modesInvented && m.signature.Old.ModesInvented
 	if opts.Folder == nil {

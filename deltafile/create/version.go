@@ -98,6 +98,6 @@ func (v *version) signingOptions() *sigfile.Options {
 	opts.Folder = v.listing
 	opts.Mode = v.mode
 	opts.ModesInvented = v.modesInvented
-	opts.FarVersion = format.LatestVersion
+	opts.FarVersion = v.opts.Version
 	return &opts
 }

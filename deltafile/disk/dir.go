@@ -21,6 +21,7 @@ type Dir struct {
 	top      File
 	location string // for the system; Name may be that of what the folder will become
 	medium   Medium
+	reserved reservation
 }
 
 func openDir(parent Entries, entry, location, name string) (*Dir, error) {

@@ -82,7 +82,7 @@ func (in *Input) Size() int64 { return in.size }
 func (in *Input) IsDevice() bool { return isDevice(in.info) }
 
 // Medium describes the file system that holds a file or folder.
-func (in *Input) Medium() Medium { return mediumAt(in.location()) }
+func (in *Input) Medium() Medium { return in.job.reserved.mediumAt(in.location()) }
 
 // location returns a path that leads to the input, also if that is standard input.
 func (in *Input) location() string {

@@ -10,7 +10,7 @@ func (d *Dir) Medium() Medium { return d.medium }
 
 // Room returns a new account of the room in the folder, in which the entry leftovers counts as free.
 func (d *Dir) Room(leftovers string) *Room {
-	return newRoom(mediumAt(d.location), d.locate(leftovers))
+	return newRoom(d.reserved.mediumAt(d.location), d.locate(leftovers))
 }
 
 // IsMountPoint reports whether something is mounted on the entry that info describes.

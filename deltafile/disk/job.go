@@ -41,6 +41,7 @@ type state struct {
 	carried             []*carriedOutput
 	obsolete            []string // to remove once the outputs are in place
 	releases            []func()
+	reserved            reservation
 }
 
 func (j *Job) fs() FS {
@@ -129,6 +130,7 @@ func (j *Job) OpenDir(in *Input) (*Dir, error) {
 	if err != nil {
 		return nil, err
 	}
+	dir.reserved = j.reserved
 	j.OnClose(func() { dir.Close() })
 	return dir, nil
 }

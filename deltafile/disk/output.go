@@ -213,7 +213,7 @@ func (o *Output) choosePlace() error {
 	}
 	o.target = target
 	o.temp = tempPath(target)
-	o.medium = mediumAt(filepath.Dir(target))
+	o.medium = o.job.reserved.mediumAt(filepath.Dir(target))
 	for _, other := range o.job.outputs {
 		if o.medium.spell(other.target) == o.medium.spell(target) {
 			return ErrIsOutput

@@ -114,3 +114,23 @@ func (r *Room) Check(more Space) error {
 	}
 	return nil
 }
+
+// A reservation is space on one file system that something else will take.
+type reservation struct {
+	medium Medium
+	size   int64
+}
+
+// Reserve counts so many bytes of a file system as taken, for all that the job opens or plans from now on.
+func (j *Job) Reserve(medium Medium, size int64) {
+	j.reserved = reservation{medium: medium, size: size}
+}
+
+// mediumAt returns the file system at a path, without the reserved space.
+func (r reservation) mediumAt(path string) Medium {
+	m := mediumAt(path)
+	if m.free > 0 && m.IsSame(r.medium) {
+		m.free = max(m.free-r.size, 0)
+	}
+	return m
+}

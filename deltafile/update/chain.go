@@ -6,6 +6,7 @@ import (
 	"rd/deltafile"
 	"rd/deltafile/seal"
 	"rd/deltafile/update/internal/chain"
+	"rd/deltafile/update/internal/problem"
 	"rd/format"
 	"rd/sigfile"
 )
@@ -74,9 +75,14 @@ type Chain struct {
 //
 // It returns the conflicts that the later deltas would meet. Those of the first are for its plan to tell.
 func NewChain(ctx context.Context, old string, deltas []string, opts *Options) (*Chain, error) {
-	found, err := chain.Find(ctx, newInputs(opts), old, deltas)
+	in := newInputs(opts)
+	found, err := chain.Find(ctx, in, old, deltas)
 	if found == nil {
 		return nil, export(err)
+	}
+	defer in.Job.Close()
+	for _, link := range exportLinks(found.Ahead)[min(1, len(found.Ahead)):] { // the first is for its plan
+		err = problem.Join(err, in.CheckNeeds(link.Name, link.Needs))
 	}
 	return &Chain{Ahead: exportLinks(found.Ahead), Behind: exportLinks(found.Behind), Resumes: found.Resumes}, export(err)
 }

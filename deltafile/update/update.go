@@ -44,6 +44,8 @@ type Options struct {
 	Trust *seal.Trust
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
+	// Memory is as in [deltafile.Delta].
+	Memory int64
 	// Progress, if set, is told how much of the result has been made. Total is -1 if unknown.
 	Progress func(done, total int64)
 	// Job, if set, is used to open the inputs and outputs. The plan closes it.
@@ -93,7 +95,7 @@ func NewPlan(ctx context.Context, old, delta string, opts *Options) (*Plan, erro
 		p.Close()
 		return nil, export(err)
 	}
-	p.obstacles = p.in.Blame(p.target.Survey(ctx, false))
+	p.obstacles = problem.Join(p.obstacles, p.in.Blame(p.target.Survey(ctx, false)))
 	return p, nil
 }
 
@@ -111,6 +113,7 @@ func (p *Plan) open(ctx context.Context, old, delta string) (err error) {
 	if err := in.OpenDelta(ctx, delta); err != nil {
 		return err
 	}
+	p.obstacles = in.CheckNeeds(in.Carried.Name, in.Delta.Needs)
 	p.replacesOld = in.Old.IsNamed(in.Output)
 	if in.Delta.Archive != nil && in.KeepModes {
 		in.Job.Notify(in.Carried.Name, ErrArchiveIgnored)

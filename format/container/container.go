@@ -1,5 +1,5 @@
-// Package container finds the members of a tar, and the deflate streams of gzip, zip
-// and zlib, wherever they lie and however they are nested. It is machinery of sigfile and deltafile.
+// Package container finds the members of a tar, and the streams of gzip, zip, zlib, xz
+// and zstd, wherever they lie and however they are nested. It is machinery of sigfile and deltafile.
 //
 // The input has depth 0. The plain bytes of all its streams, joined, have depth 1,
 // those of the streams found there have depth 2, and so on. Each depth has offsets
@@ -10,14 +10,14 @@
 package container
 
 import (
-	"rd/format/deflate"
+	"rd/format/stream"
 	"rd/format/sums"
 )
 
 // MaxDepth is how many streams, one inside the other, are opened.
 const MaxDepth = 4
 
-// A Kind says what holds a deflate stream.
+// A Kind says what holds a stream.
 type Kind uint8
 
 // The kinds of stream.
@@ -25,16 +25,31 @@ const (
 	Gzip Kind = iota // a member of a gzip file
 	Zip              // an entry of a zip file
 	Zlib             // as in a squashfs, a virtual disk, a program's debug sections or a PDF
+	XZ               // a block of an xz file
+	Zstd             // a frame
 )
 
-func (k Kind) String() string { return [...]string{"gzip", "zip", "zlib"}[k] }
+func (k Kind) String() string { return [...]string{"gzip", "zip", "zlib", "xz", "zstd"}[k] }
 
-// A Part is some of a deflate stream, as a rule one block. Equal streams are cut
+// Format returns that of the stream itself.
+func (k Kind) Format() stream.Format {
+	switch k {
+	case XZ:
+		return stream.XZ
+	case Zstd:
+		return stream.Zstd
+	}
+	return stream.Deflate
+}
+
+// A Part is some of a stream, as a rule one block. Equal streams are cut
 // into equal parts, wherever they lie.
 type Part struct {
 	Kind        Kind
 	Depth       int // of its packed bytes
 	First, Last bool
+	// Reach is how far back the matches of its stream may go.
+	Reach int
 
 	// Offset and Size say where its packed bytes are. A byte that it shares with
 	// the next part is its own.
@@ -51,8 +66,8 @@ type Part struct {
 	// Zero says that the plain bytes, and the window before them, are all zeros.
 	Zero bool
 
-	// Piece has the bytes. They are never overwritten, unless Zero is set.
-	Piece deflate.Piece
+	// Piece has the bytes. They are never overwritten.
+	Piece stream.Piece
 }
 
 // End returns where the packed bytes end.
@@ -80,6 +95,8 @@ type Census struct {
 	ZipEntries  int64
 	PlainSize   int64
 	ZlibStreams int64
+	XZBlocks    int64
+	ZstdFrames  int64
 }
 
 // Add counts a part.
@@ -93,10 +110,16 @@ func (c *Census) Add(p *Part) {
 		c.GzipMembers++
 	case Zip:
 		c.ZipEntries++
-	default:
+	case Zlib:
 		c.ZlibStreams++
+	case XZ:
+		c.XZBlocks++
+	case Zstd:
+		c.ZstdFrames++
 	}
 }
 
 // Streams returns the number of streams.
-func (c Census) Streams() int64 { return c.GzipMembers + c.ZipEntries + c.ZlibStreams }
+func (c Census) Streams() int64 {
+	return c.GzipMembers + c.ZipEntries + c.ZlibStreams + c.XZBlocks + c.ZstdFrames
+}

@@ -1,7 +1,9 @@
 package container
 
 import (
-	"rd/format/deflate"
+	"sync"
+
+	"rd/format/stream"
 	"rd/format/sums"
 )
 
@@ -21,10 +23,10 @@ type streamReader struct {
 	allowance *allowance
 	found     func(*Part)
 
-	inflater  deflate.Inflater
-	slab      []byte // the latest plain bytes, which parts point into
-	plainSize int64  // of all the parts so far
-	isInRun   bool   // inner has been given some of a run
+	decoders  [stream.Zstd + 1]stream.Decoder // by format; nil until one is needed
+	slab      []byte                          // the latest plain bytes, which parts point into
+	plainSize int64                           // of all the parts so far
+	isInRun   bool                            // inner has been given some of a run
 
 	// These are about the current member. That is one stream, or several if a tar runs
 	// through them, as it does through the many members of a gzip file from bgzip.
@@ -60,20 +62,22 @@ func (r *streamReader) read(kind Kind) (wasted int64) {
 	if kind == Zip {
 		r.endRun()
 	}
-	r.inflater = deflate.Inflater{}
+	decoder := r.startDecoder(kind.Format())
 	end := r.in.offset
 	for first := true; ; first = false {
-		from := r.inflater.Position()
-		p, ok := r.nextPart()
+		from := decoder.Position()
+		p, ok := r.nextPart(kind, decoder)
 		if ok && first && p.Last && p.PlainSize == 0 {
 			break
 		}
 		if !ok || !r.allowance.admit(p) {
-			to := r.inflater.Position()
+			to := decoder.Position()
 			wasted = 1 + (to.Bit-from.Bit)/8 + (to.Plain-from.Plain)/plainPerByte
+			if kind.Format().IsChained() {
+				wasted += failedUnitCost
+			}
 			break
 		}
-		p.Kind = kind
 		p.First = first
 		r.report(p)
 		end = p.End()
@@ -92,62 +96,82 @@ func (r *streamReader) read(kind Kind) (wasted int64) {
 	return wasted
 }
 
+func (r *streamReader) startDecoder(f stream.Format) stream.Decoder {
+	if r.decoders[f] == nil {
+		r.decoders[f] = f.NewDecoder()
+	}
+	r.decoders[f].Reset()
+	return r.decoders[f]
+}
+
+// failedUnitCost stands for the work on a block of xz or zstd, which fails as a whole.
+const failedUnitCost = 4 << 10
+
 // plainPerByte is about how many plain bytes take as long to make as a packed one takes to decode.
 const plainPerByte = 32
 
 // nextPart unpacks from the first unread byte, and leaves the bytes unread.
-func (r *streamReader) nextPart() (*Part, bool) {
-	from := r.inflater.Position()
-	window := int(min(from.Plain, deflate.WindowSize))
+func (r *streamReader) nextPart(kind Kind, decoder stream.Decoder) (*Part, bool) {
+	from := decoder.Position()
+	window := int(min(from.Plain, int64(kind.Format().Overlap())))
 	r.makeRoom(window)
 	plainStart := len(r.slab)
-	isLast, err := r.inflatePart(from)
+	isLast, err := r.decodePart(decoder)
 	if err != nil {
 		return nil, false
 	}
-	to := r.inflater.Position()
+	to := decoder.Position()
 	packed := r.in.unread[:(to.Bit+7)/8-from.Bit/8]
 	own := packed[(from.Bit+7)/8-from.Bit/8:]
 	plain := r.slab[plainStart-window:]
 	p := &Part{
+		Kind:        kind,
 		Depth:       r.depth,
+		Reach:       decoder.Window(),
 		Last:        isLast,
 		Offset:      r.in.offset + int64(len(packed)-len(own)),
 		Size:        int64(len(own)),
 		Hash:        sums.HashSegment(own, 0).Check(),
 		PlainOffset: r.plainSize,
 		PlainSize:   to.Plain - from.Plain,
-		Zero:        window == deflate.WindowSize && sums.IsZero(plain),
-		Piece:       deflate.Piece{From: from, To: to, Packed: packed, Plain: plain, Window: window},
+		Zero:        window == kind.Format().Overlap() && len(plain) >= shortestZeros && sums.IsZero(plain),
+		Piece:       stream.Piece{From: from, To: to, Packed: packed, Plain: plain, Window: window},
 	}
 	if p.Zero { // the slab ends with the right window without them
 		r.slab = r.slab[:plainStart]
+		p.Piece.Plain = zeros()[:len(plain)]
 	}
 	return p, true
 }
 
+// Parts with at least shortestZeros and nothing else share their bytes, and so take no memory.
+const shortestZeros = 32 << 10
+
+var zeros = sync.OnceValue(func() []byte { return make([]byte, stream.MaxChained) })
+
 // makeRoom starts another slab, with the window at its start, if a part may not fit in this one.
 func (r *streamReader) makeRoom(window int) {
 	const slabSize = 4 * MaxPartPlain
-	if cap(r.slab)-len(r.slab) < MaxPartPlain+deflate.Slack {
+	if cap(r.slab)-len(r.slab) < MaxPartPlain+stream.Slack {
 		r.slab = append(make([]byte, 0, slabSize), r.slab[len(r.slab)-window:]...)
 	}
 }
 
-// inflatePart adds a part's plain bytes to the slab. A stream that is cut off ends
-// with the last token that is whole.
-func (r *streamReader) inflatePart(from deflate.Position) (isLast bool, err error) {
+// decodePart adds a part's plain bytes to the slab. A stream that is cut off ends
+// with the last token, or block of xz or zstd, that is whole.
+func (r *streamReader) decodePart(decoder stream.Decoder) (isLast bool, err error) {
+	from := decoder.Position()
 	limit := len(r.slab) + MaxPartPlain
-	packedSize := func() int64 { return r.inflater.Position().Bit/8 - from.Bit/8 }
+	packedSize := func() int64 { return decoder.Position().Bit/8 - from.Bit/8 }
 	for {
-		var stop deflate.Stop
-		r.slab, stop, err = r.inflater.Inflate(r.slab, r.in.unread[packedSize():], limit)
+		var stop stream.Stop
+		r.slab, stop, err = decoder.Decode(r.slab, r.in.unread[packedSize():], limit)
 		switch {
 		case err != nil:
 			return false, err
-		case stop == deflate.StreamEnd, stop == deflate.NeedsInput && !r.in.wait():
+		case stop == stream.StreamEnd, stop == stream.NeedsInput && !r.in.wait():
 			return true, nil
-		case stop == deflate.Full, stop == deflate.BlockEnd && packedSize() >= minPartSize:
+		case stop == stream.Full, stop == stream.BlockEnd && packedSize() >= minPartSize:
 			return false, nil
 		}
 	}

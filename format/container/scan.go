@@ -1,10 +1,15 @@
 package container
 
-import "iter"
+import (
+	"iter"
+
+	"rd/format"
+)
 
 // A Scanner finds the streams in an input that it is given member by member. It must
 // be closed.
 type Scanner struct {
+	version  int // of rd's format
 	searcher searcher
 	streams  streamReader
 	offset   int64 // of the next byte to be given
@@ -15,12 +20,16 @@ type Scanner struct {
 	stop   func()
 }
 
-// NewScanner returns a scanner that calls found with each part, before those that lie inside it.
-func NewScanner(found func(*Part)) *Scanner {
+// NewScanner is [NewScannerFor] version 2, which opens only deflate.
+func NewScanner(found func(*Part)) *Scanner { return NewScannerFor(format.ChainedVersion-1, found) }
+
+// NewScannerFor returns a scanner of the streams that a version of rd's format can describe. It calls
+// found with each part, before those that lie inside it.
+func NewScannerFor(version int, found func(*Part)) *Scanner {
 	shared := newAllowance()
 	var inner *Scanner
 	for depth := MaxDepth - 1; depth >= 0; depth-- {
-		s := &Scanner{}
+		s := &Scanner{version: version}
 		s.streams = streamReader{depth: depth, in: &s.in, inner: inner, allowance: shared, found: found}
 		inner = s
 	}
@@ -63,11 +72,11 @@ func (s *Scanner) ScanUnmarked(data []byte, endsMember bool) {
 	s.Scan(data, endsMember)
 }
 
-// nextToOpen is [searcher.next], but passes over the formats that are only named.
+// nextToOpen is [searcher.next], but passes over the formats that the version lacks.
 func (s *Scanner) nextToOpen(data []byte, offset int64, isAll bool) (Mark, bool) {
 	for {
 		mark, found := s.searcher.next(data, offset, isAll)
-		if !found || mark.Format == "" || mark.CanOpen() {
+		if kind, _ := kindNamed(mark.Format); !kind.Format().IsChained() || s.version >= format.ChainedVersion {
 			return mark, found
 		}
 		data = data[mark.Offset+1-offset:]
@@ -98,25 +107,30 @@ func (s *Scanner) walk() {
 			s.in.wait()
 			continue
 		}
-		wasted := s.streams.read(takeHeader(&s.in))
-		if wasted > 0 {
+		if wasted := s.readAt(mark); wasted > 0 {
 			s.searcher.charge(s.in.offset, probeCost+wasted)
 		}
 	}
 }
 
-// takeHeader moves from a mark that can be opened to its stream.
-func takeHeader(in *feed) Kind {
-	switch {
-	case IsGzip(in.unread):
-		skipGzipHeader(in)
-		return Gzip
-	case IsZip(in.unread):
-		skipZipHeader(in)
-		return Zip
+// readAt reads what starts at a mark, and returns what [streamReader.read] does.
+func (s *Scanner) readAt(mark Mark) (wasted int64) {
+	kind, _ := kindNamed(mark.Format)
+	switch kind {
+	case Gzip:
+		skipGzipHeader(&s.in)
+	case Zip:
+		skipZipHeader(&s.in)
+	case Zlib:
+		s.in.take(zlibHeaderSize)
+	case XZ:
+		return readXZ(&s.streams)
 	}
-	in.take(zlibHeaderSize)
-	return Zlib
+	wasted = s.streams.read(kind)
+	if s.in.offset == mark.Offset { // a stream that has its header in it has failed at once
+		s.in.take(1)
+	}
+	return wasted
 }
 
 func (s *Scanner) endWalk() {

@@ -12,6 +12,7 @@ import (
 	"go.uber.org/goleak"
 	"pgregory.net/rapid"
 
+	"rd/format"
 	"rd/format/container"
 	"rd/testdata/disktest"
 	"rd/testdata/packtest"
@@ -31,7 +32,7 @@ type result struct {
 // scan gives the members to a scanner in steps of the given size.
 func scan(step int, members ...[]byte) *result {
 	r := &result{}
-	scanner := container.NewScanner(func(p *container.Part) {
+	scanner := container.NewScannerFor(format.LatestVersion, func(p *container.Part) {
 		r.census.Add(p)
 		r.plain[p.Depth] = append(r.plain[p.Depth], p.Plain()...)
 		r.parts = append(r.parts, fmt.Sprint(p.Depth, p.First, p.Offset, p.Size, p.Hash, p.PlainSize, p.Starts))
@@ -191,6 +192,7 @@ func FuzzScanner(f *testing.F) {
 	f.Add(small, uint8(7))
 	f.Add(packtest.Gzip(packtest.Tar(member{Name: "zip", Content: small}), 0), uint8(200))
 	f.Add(zlibBlocks(packtest.Gzip(packtest.Prose(1, 2000), 1), 400, 3), uint8(0))
+	f.Add(packtest.XZ(packtest.Zstd(packtest.Prose(1, 2000), 2), 400), uint8(3))
 	f.Fuzz(func(t *testing.T, input []byte, step uint8) {
 		if got, want := scan(1+int(step), input).parts, scan(atOnce, input).parts; !slices.Equal(got, want) {
 			t.Fatalf("%v\nwant %v", got, want)

@@ -9,19 +9,26 @@ import (
 // A Mark is a place where compressed data seems to start.
 type Mark struct {
 	Offset int64
-	// Format is "gzip", "zip" or "zlib" if a scanner may open the data, and else "xz" or "zstd".
+	// Format is the name of a [Kind].
 	Format string
 }
 
-// CanOpen reports whether a scanner may find a stream at the mark.
+// CanOpen reports whether a scanner for the latest version of rd's format may find a stream at the mark.
 func (m Mark) CanOpen() bool {
-	return m.Format == Gzip.String() || m.Format == Zip.String() || m.Format == Zlib.String()
+	_, ok := kindNamed(m.Format)
+	return ok
 }
 
-const (
-	xzMagic   = "\xfd7zXZ\x00"
-	zstdMagic = "\x28\xb5\x2f\xfd"
-)
+func kindNamed(name string) (_ Kind, ok bool) {
+	for kind := range Zstd + 1 {
+		if kind.String() == name {
+			return kind, true
+		}
+	}
+	return 0, false
+}
+
+const zstdMagic = "\x28\xb5\x2f\xfd"
 
 // firstBytes has the start of every header. No group's nibbles mix to a pair that is common in text or machine code.
 // For that reason zlib's smaller windows are looked for only down to 8 KiB, and only at the default and higher levels.
@@ -83,10 +90,10 @@ func (s *searcher) identify(head []byte, offset int64) string {
 		return Gzip.String()
 	case IsZip(head) && zipHeader(head).hasStream():
 		return Zip.String()
-	case bytes.HasPrefix(head, []byte(xzMagic)):
-		return "xz"
+	case isXZ(head):
+		return XZ.String()
 	case bytes.HasPrefix(head, []byte(zstdMagic)):
-		return "zstd"
+		return Zstd.String()
 	case isZlibHeader(head):
 		return s.identifyZlib(head, offset)
 	}
@@ -107,7 +114,7 @@ func (s *searcher) identifyZlib(head []byte, offset int64) string {
 // AppendMarks appends those in the first size bytes of data, which starts at an offset. They need
 // not be in one member. A [Scanner] finds no stream where this has found no mark.
 func AppendMarks(marks []Mark, data []byte, offset int64, size int) []Mark {
-	const closest = 16 // no stream with its header is shorter
+	const closest = 12 // no stream with its header is shorter
 	var s searcher
 	for at := 0; at < size; {
 		mark, found := s.next(data[at:], offset+int64(at), true)

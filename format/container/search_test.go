@@ -83,15 +83,20 @@ func TestPlainDataHasNoStreams(t *testing.T) {
 	}
 }
 
-func TestOtherFormatsAreOnlyNamed(t *testing.T) {
-	input := []byte("a deb:\xfd7zXZ\x00 and then some more, \x28\xb5\x2f\xfd")
-	var formats []string
-	for _, mark := range container.AppendMarks(nil, input, 0, len(input)) {
-		formats = append(formats, mark.Format)
+func TestXZAndZstdAreFoundAnywhere(t *testing.T) {
+	text := packtest.Prose(1, 300_000)
+	input := slices.Concat([]byte("a deb:"), packtest.XZ(text, 100_000), []byte("\x28\xb5\x2f\xfd and \xfd7zXZ\x00 alone"), packtest.Zstd(text, 2))
+	whole := scan(atOnce, input)
+	if want := (container.Census{XZBlocks: 3, ZstdFrames: 1, PlainSize: 2 * int64(len(text))}); whole.census != want {
+		t.Errorf("%+v", whole.census)
 	}
-	if !slices.Equal(formats, []string{"xz", "zstd"}) || scan(atOnce, input).census.Streams() > 0 {
-		t.Error(formats)
+	if !bytes.Equal(whole.plain[0], slices.Concat(text, text)) || !slices.Equal(scan(1, input).parts, whole.parts) {
+		t.Error("other bytes, or parts that depend on the reads")
 	}
+
+	older := container.NewScanner(func(p *container.Part) { t.Errorf("format 2 has a part of %v", p.Kind) })
+	defer older.Close()
+	older.Scan(input, true)
 }
 
 // falseStarts are repeated to make inputs in which every attempt fails, some only after long.

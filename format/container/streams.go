@@ -1,12 +1,17 @@
 package container
 
-import "sort"
+import (
+	"sort"
 
-// A Stream says where a deflate stream of an old version is, by addresses. These
+	"rd/format/stream"
+)
+
+// A Stream says where a stream of an old version is, by addresses. These
 // run through the version itself, and then through each further depth in turn.
 type Stream struct {
 	Address, Size           int64 // of its packed bytes
 	PlainAddress, PlainSize int64
+	Format                  stream.Format
 }
 
 // End returns where the packed bytes end.

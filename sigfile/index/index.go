@@ -1,7 +1,7 @@
 // Package index holds a signature's blocks in memory and answers the matcher's
 // questions about them: which block lies here, and which has these sums.
 //
-// Zero blocks are not held, nor are those that lie in a deflate stream. They are the
+// Zero blocks are not held, nor are those that lie in a compressed stream. They are the
 // gaps between pieces, so memory follows the size of the signature and not the size
 // that it claims to describe. What the streams hold follows the old version itself,
 // at the addresses of [container.Stream].

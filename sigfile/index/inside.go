@@ -8,7 +8,7 @@ import (
 	"rd/format/sums"
 )
 
-// inside is what an index knows of the old version's deflate streams.
+// inside is what an index knows of the old version's streams.
 type inside struct {
 	streams container.Streams
 	parts   []part // in order
@@ -26,7 +26,7 @@ type part struct {
 func (x *Index) AddPart(p *container.Part) {
 	in := &x.inside
 	if p.First {
-		in.streams = append(in.streams, container.Stream{Address: p.Offset, PlainAddress: p.PlainOffset})
+		in.streams = append(in.streams, container.Stream{Address: p.Offset, PlainAddress: p.PlainOffset, Format: p.Kind.Format()})
 	}
 	stream := &in.streams[len(in.streams)-1]
 	stream.Size += p.Size

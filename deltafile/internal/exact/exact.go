@@ -24,7 +24,7 @@ type Layout interface {
 	Streams() container.Streams
 }
 
-// An Old version can be read and searched by many goroutines at once.
+// An Old version can be read and searched by many goroutines at once. It must be closed.
 type Old struct {
 	content *unpack.Reader
 	size    int64
@@ -45,7 +45,14 @@ func NewOld(ctx context.Context, file io.ReaderAt, layout Layout, forbidden segm
 		streams:   layout.Streams(),
 		forbidden: forbidden,
 	}
-	return old, old.anchors.build(ctx, old, threads)
+	if err := old.anchors.build(ctx, old, threads); err != nil {
+		old.Close()
+		return nil, err
+	}
+	return old, nil
 }
+
+// Close frees any scratch space.
+func (o *Old) Close() { o.content.Close() }
 
 func (o *Old) read(p []byte, address int64) error { return o.content.Read(p, address, o.streams) }

@@ -8,7 +8,9 @@ import (
 
 // A Refiner works on one segment at a time, on one goroutine.
 type Refiner struct {
-	scanner scanner
+	scanner  scanner
+	shift    int64 // of the last match
+	hasShift bool
 }
 
 // NewRefiner returns a refiner of what is to be made from o.
@@ -23,10 +25,24 @@ func (o *Old) NewRefiner() *Refiner {
 }
 
 // Refine returns better instructions than ops for seg, and about how many fixes they need.
-// Every match is a mend, until a differ has looked at it.
+// Every match is a mend, until a differ has looked at it. Seg is likely to go on where
+// the last match of those refined since [Refiner.Forget] has left off.
 func (r *Refiner) Refine(seg *segment.Segment, ops []op.Op) (refined []op.Op, fixes int, err error) {
-	return r.refine(seg, ops, noShift)
+	expected := int64(noShift)
+	if r.hasShift {
+		expected = seg.Offset + r.shift
+	}
+	refined, fixes, err = r.refine(seg, ops, expected)
+	for at, o := range op.Placed(refined) {
+		if o.Kind.ReadsOld() {
+			r.shift, r.hasShift = o.From-seg.Offset-int64(at), true
+		}
+	}
+	return refined, fixes, err
 }
+
+// Forget makes the next result independent of those before.
+func (r *Refiner) Forget() { r.hasShift = false }
 
 // refine is Refine, given the shift at which seg is likely to start.
 func (r *Refiner) refine(seg *segment.Segment, ops []op.Op, expected int64) (refined []op.Op, fixes int, err error) {

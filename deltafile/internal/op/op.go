@@ -49,20 +49,29 @@ type Fix struct {
 	Change int32  // is added to the word
 }
 
-// MaxPieceSize is the most plain bytes that a piece may have, with its window.
+// MaxPieceSize is the most plain bytes that a piece of deflate may have, with its window.
 const MaxPieceSize = 2 << 20
 
-// A Piece is a stretch of a deflate stream, which needs nothing before or after it.
+// A Piece is a stretch of a stream. Unless it has a link, it is deflate, and needs nothing before or after it.
 type Piece struct {
 	Ops    []Op // make the window, and then the plain bytes
 	Size   int  // of both
 	Window int
 	Recipe []byte // packs the plain bytes
+	Link   *Link
+	// Back is above 0 if the piece only stands for one of the [RecentLinks], and is then its number.
+	Back int
 
 	// Only a writer has these.
 	Plain []byte // what Ops make
 	Fixes int    // about how many Ops need
 }
+
+// IsBorrowed reports whether the piece only stands for an earlier one.
+func (p *Piece) IsBorrowed() bool { return p.Back > 0 }
+
+// IsVerbatim reports whether the piece's compressed bytes are carried as they are.
+func (p *Piece) IsVerbatim() bool { return p.Link != nil && p.Link.IsVerbatim }
 
 // Placed yields each of a segment's instructions with its place in the segment.
 func Placed(ops []Op) iter.Seq2[int, Op] {
@@ -84,6 +93,9 @@ func (o Op) Carried() int64 {
 	case Literal:
 		return int64(o.Size)
 	case Repack:
+		if o.Piece.IsVerbatim() {
+			return int64(o.Size)
+		}
 		var carried int64
 		for _, inner := range o.Piece.Ops {
 			carried += inner.Carried()

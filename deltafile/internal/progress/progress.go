@@ -16,11 +16,12 @@ type Meter struct {
 // Start reports that work begins, and returns its meter. Report may be nil.
 func Start(report func(done, total int64), total int64) *Meter {
 	m := &Meter{report: report, total: total}
-	m.add(0)
+	m.Add(0)
 	return m
 }
 
-func (m *Meter) add(n int) {
+// Add counts n more bytes.
+func (m *Meter) Add(n int) {
 	if m.report != nil {
 		m.report(m.done.Add(int64(n)), m.total)
 	}
@@ -28,7 +29,7 @@ func (m *Meter) add(n int) {
 
 // Write counts p.
 func (m *Meter) Write(p []byte) (int, error) {
-	m.add(len(p))
+	m.Add(len(p))
 	return len(p), nil
 }
 
@@ -49,12 +50,12 @@ type watched struct {
 
 func (w watched) Read(p []byte) (int, error) {
 	n, err := w.Source.Read(p)
-	w.meter.add(n)
+	w.meter.Add(n)
 	return n, err
 }
 
 func (w watched) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := w.Source.ReadAt(p, offset)
-	w.meter.add(n)
+	w.meter.Add(n)
 	return n, err
 }

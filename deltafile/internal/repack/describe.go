@@ -5,46 +5,62 @@ import (
 	"slices"
 
 	"rd/deltafile/internal/op"
-	"rd/format/deflate"
 	"rd/format/segment"
+	"rd/format/stream"
 )
 
 // A describer makes the pieces of one segment at a time.
 type describer struct {
 	opts     *Options
 	matcher  Matcher
-	refiner  Refiner // may be nil
-	analyzer deflate.Analyzer
+	refiner  Refiner         // may be nil
+	analyzer stream.Analyzer // of deflate
 	scales   scales
 
 	parts partsByDepth
 	room  room
+	links links
 }
 
-func (d *describer) describeSegment(seg *segment.Segment, ops []op.Op, parts partsByDepth) ([]op.Op, error) {
-	if len(parts[0]) == 0 {
-		return ops, nil
+// describeSegment gives j pieces. Those of xz and zstd are only drafts.
+func (d *describer) describeSegment(j *job) (err error) {
+	if len(j.found.parts[0]) == 0 {
+		return nil
 	}
-	d.analyzer.Forget() // or the result would depend on which worker had which segment
-	d.parts = parts
+	// Or else the result would depend on which worker had which segment.
+	d.analyzer.Reset()
+	if d.refiner != nil {
+		d.refiner.Forget()
+	}
+	d.parts = j.found.parts
 	d.room = segmentRoom
-	ops, err := d.repackChanged(seg, ops, 0)
-	d.parts = partsByDepth{}
-	return ops, err
+	d.links = links{}
+	j.ops, err = d.repackChanged(&j.seg, j.ops, 0, segment.Span{Start: j.seg.Offset, End: j.seg.End()})
+	j.links = d.links
+	d.parts, d.links = partsByDepth{}, nil
+	return err
 }
 
-// repackChanged returns ops with pieces for the changed parts of seg, where they are cheaper.
-func (d *describer) repackChanged(seg *segment.Segment, ops []op.Op, depth int) ([]op.Op, error) {
+// repackChanged returns ops with pieces for the changed parts of seg, where they are cheaper. Own is as for [Options.groupChanged].
+func (d *describer) repackChanged(seg *segment.Segment, ops []op.Op, depth int, own segment.Span) ([]op.Op, error) {
+	var pieces []op.Placement
 	batches := map[bool][]draft{} // by whether they are novel
-	for _, g := range groupChanged(seg, ops, d.parts[depth]) {
-		if !d.room.takePlain(g.plainSize()) {
-			break
-		}
-		for _, draft := range d.match(g, depth+1).split() {
-			batches[draft.isNovel] = append(batches[draft.isNovel], draft)
+	for _, g := range d.opts.groupChanged(seg, ops, d.parts[depth], own) {
+		switch {
+		case g.format().IsChained() && !g.first().isOwn:
+			pieces = append(pieces, d.borrow(seg, ops, g))
+		case g.format().IsChained():
+			more, err := d.draftLinks(seg, ops, g, depth)
+			if err != nil {
+				return nil, err
+			}
+			pieces = append(pieces, more...)
+		case d.room.takePlain(g.plainSize()):
+			for _, draft := range d.match(g, depth+1).split() {
+				batches[draft.isNovel] = append(batches[draft.isNovel], draft)
+			}
 		}
 	}
-	var pieces []op.Placement
 	for _, isNovel := range []bool{false, true} {
 		more, err := d.piecesIfCheaper(seg, batches[isNovel], depth+1)
 		if err != nil {
@@ -67,7 +83,7 @@ func (d *describer) match(g group, depth int) draft {
 // together, since they will be compressed together.
 func (d *describer) piecesIfCheaper(seg *segment.Segment, drafts []draft, depth int) ([]op.Placement, error) {
 	var pieces []op.Placement
-	var packed []deflate.Piece
+	var packed []stream.Piece
 	var replaced int64
 	for _, draft := range drafts {
 		piece, err := d.pieceOf(draft, depth)
@@ -94,7 +110,7 @@ func (d *describer) piecesIfCheaper(seg *segment.Segment, drafts []draft, depth 
 // pieceOf returns the piece for a draft whose plain bytes have the given depth, without its recipe.
 func (d *describer) pieceOf(draft draft, depth int) (_ *op.Piece, err error) {
 	piece := &op.Piece{Size: draft.plain.Size, Window: draft.first().Piece.Window, Plain: draft.plain.Data}
-	piece.Ops, err = d.repackChanged(draft.plain, draft.ops, depth)
+	piece.Ops, err = d.repackChanged(draft.plain, draft.ops, depth, draft.ownPlain())
 	if err != nil || d.refiner == nil {
 		return piece, err
 	}
@@ -103,7 +119,7 @@ func (d *describer) pieceOf(draft draft, depth int) (_ *op.Piece, err error) {
 }
 
 // addRecipes reports whether every piece has got a recipe, within the budget for all.
-func (d *describer) addRecipes(pieces []op.Placement, packed []deflate.Piece, budget int) bool {
+func (d *describer) addRecipes(pieces []op.Placement, packed []stream.Piece, budget int) bool {
 	for i, p := range pieces {
 		recipe, err := d.analyzer.Recipe(nil, packed[i], budget)
 		if err != nil { // whatever the reason, the packed bytes will do
@@ -117,15 +133,28 @@ func (d *describer) addRecipes(pieces []op.Placement, packed []deflate.Piece, bu
 
 // A room is what the pieces of a segment may still have. It keeps a chunk within
 // the limits of the format, and bounds the memory at both ends.
-type room struct{ plain, literals, ops, fixes int }
+type room struct{ plain, literals, ops, fixes, linked int }
 
-var segmentRoom = room{plain: 64 << 20, literals: 4 << 20, ops: 1 << 18, fixes: 1 << 19}
+var segmentRoom = room{plain: 64 << 20, literals: 4 << 20, ops: 1 << 18, fixes: 1 << 19, linked: 8 << 20}
 
 func (r *room) takePlain(size int) bool {
 	if size > r.plain {
 		return false
 	}
 	r.plain -= size
+	return true
+}
+
+// takeLink allows for a link with so many compressed bytes at a depth. Inside a piece, they may yet become literals.
+func (r *room) takeLink(size, depth int) bool {
+	if depth == 0 {
+		size = 0
+	}
+	if size > r.linked || r.ops <= 0 {
+		return false
+	}
+	r.linked -= size
+	r.ops--
 	return true
 }
 

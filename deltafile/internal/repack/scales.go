@@ -7,12 +7,14 @@ import (
 	"rd/format/segment"
 )
 
-// About how many bytes an instruction, a fix and the further fields of a piece take.
+// About how many bytes an instruction and the further fields of a piece take.
 const (
 	opCost    = 3
-	fixCost   = 2
 	pieceCost = 8
 )
+
+// fixesPerByte is high because fixes are counted before addresses are predicted, and the others repeat.
+const fixesPerByte = 2
 
 // scales weigh pieces against the packed bytes that they would replace.
 type scales struct {
@@ -35,18 +37,28 @@ func (s *scales) saving(method codec.Method, seg *segment.Segment, pieces []op.P
 	}
 	before := int(int64(packed) * replaced / int64(len(s.literals)))
 
+	var all []*op.Piece
+	for _, p := range pieces {
+		all = append(all, p.Piece)
+	}
+	after, err := s.cost(method, all...)
+	return before - after, err
+}
+
+// cost returns about how many bytes some pieces take, without the recipes that they do not have yet.
+func (s *scales) cost(method codec.Method, pieces ...*op.Piece) (int, error) {
 	s.literals = s.literals[:0]
 	overhead := 0
-	for _, p := range pieces {
-		overhead += s.gather(p.Piece)
+	for _, piece := range pieces {
+		overhead += s.gather(piece)
 	}
-	plain, err := s.compressedSize(method)
-	return before - plain - overhead, err
+	literals, err := s.compressedSize(method)
+	return literals + overhead, err
 }
 
 // gather adds the literals of a piece to the others, and returns the cost of all else in it.
 func (s *scales) gather(piece *op.Piece) int {
-	overhead := pieceCost + opCost*len(piece.Ops) + fixCost*piece.Fixes + len(piece.Recipe)
+	overhead := pieceCost + opCost*len(piece.Ops) + piece.Fixes/fixesPerByte + len(piece.Recipe)
 	for at, o := range op.Placed(piece.Ops) {
 		switch o.Kind {
 		case op.Literal:

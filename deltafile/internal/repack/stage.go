@@ -1,20 +1,22 @@
-// Package repack improves the instructions for the deflate streams of a new version.
+// Package repack improves the instructions for the streams of a new version.
 // Parts that the old version has too are copied. The others are described by their
 // plain bytes and a recipe, if that takes fewer bytes than they do.
 //
 // Streams can only be unpacked in order, so that is done as the segments come. All
 // else is done for many segments at once, a segment behind: the last part that
-// starts in a segment ends in the next.
+// starts in a segment ends in the next. Only the recipes of xz and zstd are made in order again, by a [linker].
 package repack
 
 import (
 	"context"
 
+	"rd/deltafile/internal/lanes"
 	"rd/deltafile/internal/op"
 	"rd/format/codec"
 	"rd/format/container"
 	"rd/format/pipeline"
 	"rd/format/segment"
+	"rd/format/stream"
 )
 
 // An Old version is known by the parts of its streams.
@@ -35,6 +37,8 @@ type Matcher interface {
 type Refiner interface {
 	// Refine returns instructions that cover seg, and about how many fixes they need.
 	Refine(seg *segment.Segment, ops []op.Op) (refined []op.Op, fixes int, err error)
+	// Forget makes the next result independent of those before.
+	Forget()
 }
 
 // Options say how a [Stage] works.
@@ -44,13 +48,25 @@ type Options struct {
 	NewRefiner func() Refiner // may be nil
 	// Forbidden are the old addresses that no instruction may copy from.
 	Forbidden segment.Spans
+	// Version is that of rd's format, which says what can be opened.
+	Version int
 	// CopyOnly is for a format that has no instruction to repack.
 	CopyOnly bool
 	// Method is how literals will be compressed.
 	Method  codec.Method
 	Threads int
+	// Memory, unless it is 0, leaves out the streams that would need more bytes.
+	Memory int64
 	// Emit takes the better instructions, for each segment in order.
 	Emit func(*segment.Segment, []op.Op) error
+}
+
+func (o *Options) limits() lanes.Limits { return lanes.Limits{Threads: o.Threads, Memory: o.Memory} }
+
+// findPart is like [Old.FindPart], but only for an address that may be copied.
+func (o *Options) findPart(p *container.Part, likely ...int64) (address int64, ok bool) {
+	address, ok = o.Old.FindPart(p, likely...)
+	return address, ok && o.Forbidden.SizeWithin(address, address+p.Size) == 0
 }
 
 // A Stage passes segments on with better instructions. Its last call is of [Stage.Wait].
@@ -60,6 +76,8 @@ type Stage struct {
 	backlog    backlog
 	copier     copier
 	describers []describer // one for each worker
+
+	linker *linker
 
 	jobs *pipeline.Stage[job]
 	held *job // waits for the next segment to be scanned
@@ -75,17 +93,20 @@ const spareJobs = 2
 type job struct {
 	seg   segment.Segment
 	ops   []op.Op
-	parts partsByDepth
+	found findings
+	links links
 }
 
 // Start returns a stage for the segments of one new version.
 func Start(ctx context.Context, opts Options) *Stage {
 	s := &Stage{opts: opts}
-	s.scanner = container.NewScanner(s.backlog.add)
+	s.scanner = container.NewScannerFor(opts.Version, s.backlog.add)
+	s.linker = newLinker(ctx, &s.opts)
 	s.copier = copier{opts: &s.opts, matcher: opts.NewMatcher()}
 	s.describers = make([]describer, pipeline.Threads(opts.Threads))
 	for i := range s.describers {
 		s.describers[i].opts = &s.opts
+		s.describers[i].analyzer = stream.Deflate.NewAnalyzer(false)
 		s.describers[i].matcher = opts.NewMatcher()
 		if opts.NewRefiner != nil {
 			s.describers[i].refiner = opts.NewRefiner()
@@ -106,7 +127,12 @@ func (s *Stage) Add(seg *segment.Segment, ops []op.Op) error {
 	case s.lingering > 0:
 		s.lingering--
 	default:
-		return s.emitAtOnce(seg, ops)
+		if err := s.jobs.Drain(); err != nil {
+			return err
+		}
+		if s.linker.isIdle() {
+			return s.opts.Emit(seg, s.copier.copyUnchanged(seg, ops, nil))
+		}
 	}
 	j, err := s.jobs.Next()
 	if err != nil {
@@ -118,38 +144,31 @@ func (s *Stage) Add(seg *segment.Segment, ops []op.Op) error {
 	return nil
 }
 
-func (s *Stage) emitAtOnce(seg *segment.Segment, ops []op.Op) error {
-	if err := s.jobs.Drain(); err != nil {
-		return err
-	}
-	return s.opts.Emit(seg, s.copier.copyUnchanged(seg, ops, nil))
-}
-
 func (s *Stage) submitHeld() {
 	j := s.held
 	if j == nil {
 		return
 	}
 	s.held = nil
-	j.parts = s.backlog.take(j.seg.End())
-	j.ops = s.copier.copyUnchanged(&j.seg, j.ops, j.parts[0])
+	j.found = s.backlog.take(j.seg.End())
+	j.ops = s.copier.copyUnchanged(&j.seg, j.ops, j.found.parts[0])
 	s.jobs.Submit(j)
 }
 
 func (s *Stage) describe(j *job, worker int) (err error) {
-	if !s.opts.CopyOnly {
-		j.ops, err = s.describers[worker].describeSegment(&j.seg, j.ops, j.parts)
+	if s.opts.CopyOnly {
+		j.found = findings{}
+		return nil
 	}
-	j.parts = partsByDepth{}
+	err = s.describers[worker].describeSegment(j)
+	j.found.parts = partsByDepth{}
 	return err
 }
 
 func (s *Stage) emit(j *job) error {
-	if err := s.opts.Emit(&j.seg, j.ops); err != nil {
-		return err
-	}
+	err := s.linker.add(j)
 	clear(j.ops) // lets go of the pieces
-	return nil
+	return err
 }
 
 // Wait waits for every segment to be passed on. It returns the stage's error, or
@@ -159,5 +178,5 @@ func (s *Stage) Wait(err error) error {
 		s.submitHeld()
 	}
 	s.scanner.Close()
-	return s.jobs.Wait(err)
+	return s.linker.wait(s.jobs.Wait(err))
 }

@@ -5,13 +5,12 @@ import (
 	"sort"
 
 	"rd/format/container"
-	"rd/format/deflate"
+	"rd/format/stream"
 )
 
-const (
-	fullPageSize = deflate.WindowSize + pageSize + deflate.Slack
-	pageOverhead = 256 // about what a page takes beside its data
-)
+var fullPageSize = stream.Deflate.Overlap() + pageSize + stream.Slack
+
+const pageOverhead = 256 // about what a page takes beside its data
 
 // A pageCache keeps the latest pages that were made. Copies tend to move forward
 // through a stream, so it simply drops the oldest.
@@ -93,7 +92,7 @@ func (c *checkpoints) offer(p *page) {
 		interval = denseInterval
 	}
 	isDue := (p.key.number+1)%interval == 0
-	if p.inflater == nil || !isNew || !isDue {
+	if p.decoder == nil || !isNew || !isDue {
 		return
 	}
 	if c.byStream == nil {
@@ -111,5 +110,5 @@ func (c *checkpoints) before(key pageKey) *page {
 	if n := sort.Search(len(list), func(i int) bool { return list[i].key.number >= key.number }); n > 0 {
 		return list[n-1]
 	}
-	return &page{key: pageKey{stream: key.stream, number: -1}, inflater: new(deflate.Inflater)}
+	return &page{key: pageKey{stream: key.stream, number: -1}, decoder: key.stream.Format.NewDecoder()}
 }

@@ -1,9 +1,8 @@
-// Package unpack reads any of the plain bytes of an old version's deflate streams,
-// in bounded memory and without scratch space.
+// Package unpack reads any of the plain bytes of an old version's streams, in bounded memory.
 //
-// A stream can only be unpacked in order. So it is cut into pages, of which the
+// A stream can only be unpacked in order. So deflate is cut into pages, of which the
 // latest are kept, and the inflater's state is noted after some of them. A page is
-// then made from the nearest such checkpoint before it.
+// then made from the nearest such checkpoint before it. Only xz and zstd may need scratch space.
 package unpack
 
 import (
@@ -19,7 +18,7 @@ import (
 // ErrNoStream means that the old version does not have a stream that it should.
 var ErrNoStream = errors.New("unpack: no such stream")
 
-// A Reader reads an old version by address. It is safe for concurrent use.
+// A Reader reads an old version by address. It is safe for concurrent use, and must be closed.
 type Reader struct {
 	ctx  context.Context
 	file io.ReaderAt
@@ -28,6 +27,7 @@ type Reader struct {
 	mu          sync.Mutex
 	pages       pageCache
 	checkpoints checkpoints
+	spool       spool
 }
 
 // NewReader returns a reader of file, which has the given size. It keeps about
@@ -35,6 +35,9 @@ type Reader struct {
 func NewReader(ctx context.Context, file io.ReaderAt, size int64, cacheSize int) *Reader {
 	return &Reader{ctx: ctx, file: file, size: size, pages: pageCache{capacity: cacheSize}}
 }
+
+// Close frees the scratch space.
+func (r *Reader) Close() { r.spool.store.Close() }
 
 // IsInFile reports whether the addresses before end are those of the file itself.
 func (r *Reader) IsInFile(end int64) bool { return end <= r.size }
@@ -72,7 +75,10 @@ func (r *Reader) readSome(p []byte, address int64, streams container.Streams) (i
 		return 0, ErrNoStream
 	}
 	offset := address - found[0].PlainAddress
-	page, err := r.page(pageKey{stream: found[0], number: offset / pageSize}, streams)
+	if ScratchFor(found[0]) > 0 {
+		return r.readSpooled(p, found[0], offset, streams)
+	}
+	page, err := r.page(keyOf(found[0], offset), streams)
 	if err != nil {
 		return 0, err
 	}

@@ -29,6 +29,7 @@ type Options struct {
 	KeepLocal bool
 	Trust     *seal.Trust
 	Threads   int
+	Memory    int64
 	Progress  func(done, total int64)
 	Job       *disk.Job
 }
@@ -122,6 +123,7 @@ func (in *Inputs) start() error {
 		return err
 	}
 	delta.Threads = in.Threads
+	delta.Memory = in.Memory
 	delta.OldIsDevice = in.Old != nil && in.Old.Info().Mode()&fs.ModeDevice != 0 && !in.Old.IsNull()
 	in.Delta = delta
 	in.isBegun = false

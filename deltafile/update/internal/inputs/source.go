@@ -3,7 +3,6 @@ package inputs
 import (
 	"context"
 	"io"
-	"os"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/internal/scratch"
@@ -27,7 +26,8 @@ type source struct {
 func (s *source) prove(ctx context.Context, job *disk.Job, trust *seal.Trust) (err error) {
 	var keep io.Writer
 	if !s.carried.CanRewind() {
-		if err := checkScratch(job, s.carried.Size()); err != nil {
+		// Nobody is to change sticks for a copy that will not fit. A pipe does not tell its size.
+		if _, err := checkScratch(job, s.carried.Size()); err != nil {
 			return err
 		}
 		s.kept = &scratch.Store{}
@@ -38,27 +38,6 @@ func (s *source) prove(ctx context.Context, job *disk.Job, trust *seal.Trust) (e
 	s.proof, err = seal.Prove(ctx, s.carried, trust, keep)
 	s.bytesRead, s.repaired = s.carried.BytesRead, s.carried.Repaired()
 	return err
-}
-
-// checkScratch keeps anyone from changing sticks for a copy that will not fit. A pipe does not tell its size.
-func checkScratch(job *disk.Job, size int64) error {
-	if size <= scratch.MostInMemory {
-		return nil
-	}
-	looking := &disk.Job{FS: job.FS} // the folder is no input of the update
-	defer looking.Close()
-	folder, err := looking.Open(os.TempDir())
-	if err != nil {
-		return scratch.CannotWrite(err)
-	}
-	dir, err := looking.OpenDir(folder)
-	if err != nil {
-		return scratch.CannotWrite(err)
-	}
-	if err := dir.CheckWritable("."); err != nil {
-		return scratch.CannotWrite(err)
-	}
-	return scratch.CannotWrite(disk.NewRoom(dir.Medium()).Check(disk.Space{Size: size, Allocated: size}))
 }
 
 func (s *source) canRewind() bool { return s.kept != nil || s.carried.CanRewind() }
