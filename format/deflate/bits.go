@@ -46,7 +46,7 @@ type bitWriter struct {
 
 // write appends the low count bits of value, which has no others. There may be up to 32.
 func (w *bitWriter) write(value, count int) {
-	w.pending |= uint64(uint32(value)) << w.count
+	w.pending |= uint64(uint32(value)) << (w.count & 63)
 	w.count += count
 	if w.count >= 32 {
 		w.dst = binary.LittleEndian.AppendUint32(w.dst, uint32(w.pending))

@@ -1,7 +1,5 @@
 package deflate
 
-import "slices"
-
 // A blockType is as a block's first bits have it.
 type blockType int
 
@@ -167,11 +165,13 @@ func readRuns(r *bitReader, symbols *decoder, count int) (lengths []uint8, ok bo
 			lengths = append(lengths, uint8(symbol))
 			continue
 		}
-		run := []uint8{0}
+		var repeated uint8
 		if symbol == repeatSymbol {
-			run = lengths[len(lengths)-1:]
+			repeated = lengths[len(lengths)-1]
 		}
-		lengths = append(lengths, slices.Repeat(run, r.readSpan(repeatSpans[symbol-repeatSymbol]))...)
+		for range r.readSpan(repeatSpans[symbol-repeatSymbol]) {
+			lengths = append(lengths, repeated)
+		}
 	}
 	return lengths, len(lengths) == count
 }

@@ -161,11 +161,9 @@ func (b *Builder) writeTokens(lengths *codeLengths, plain []byte, isOpen bool) b
 			continue
 		}
 		symbol, extra, extraBits := t.splitLength()
-		out.writeCode(literals[symbol])
-		out.write(extra, extraBits)
+		out.writeWithExtra(literals[symbol], extra, extraBits)
 		symbol, extra, extraBits = t.splitDistance()
-		out.writeCode(distances[symbol])
-		out.write(extra, extraBits)
+		out.writeWithExtra(distances[symbol], extra, extraBits)
 		at += t.size()
 	}
 	if !isOpen {

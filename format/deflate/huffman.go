@@ -26,6 +26,10 @@ func assignCodes(codes []code, lengths []uint8) bool {
 
 func (w *bitWriter) writeCode(c code) { w.write(int(c.bits), int(c.length)) }
 
+func (w *bitWriter) writeWithExtra(c code, extra, extraBits int) {
+	w.write(int(c.bits)|extra<<(c.length&31), int(c.length)+extraBits)
+}
+
 // An entry is what some bits decode to. From its low end it has the length of the
 // code, a count of extra bits, an entryKind and a value.
 type entry uint32

@@ -84,6 +84,9 @@ func (c *blockCodes) inflate(dst []byte, r *bitReader, streamStart, limit int) (
 	buf := dst[:cap(dst)]
 	end := len(dst)
 	for end < limit {
+		if end = c.inflateFast(buf, end, r, streamStart, limit); end >= limit {
+			break
+		}
 		bits := r.peek()
 		e := c.literals.decode(bits)
 		if e.kind() == plainEntry && e.length() <= r.left() {
@@ -103,6 +106,46 @@ func (c *blockCodes) inflate(dst []byte, r *bitReader, streamStart, limit int) (
 	}
 	return buf[:end], Full, nil
 }
+
+// inflateFast fills buf from end on with the usual tokens, and returns the new end. It leaves the
+// end of the block or of the input, and anything that is invalid, to its caller.
+func (c *blockCodes) inflateFast(buf []byte, end int, r *bitReader, streamStart, limit int) int {
+	src, at := r.src, uint(r.at)
+	for end < limit && at/8+8 <= uint(len(src)) {
+		bits := binary.LittleEndian.Uint64(src[at/8:]) >> (at % 8)
+		e := c.literals.decode(bits)
+		if e.kind() == plainEntry {
+			// One load has the bits of three literals.
+			for left := min(3, limit-end); left > 0 && e.kind() == plainEntry; left-- {
+				buf[end] = byte(e.value())
+				end++
+				at += uint(e.length())
+				bits >>= e.length()
+				e = c.literals.short[bits%(1<<shortBits)]
+			}
+			continue
+		}
+		length, taken := e.read(bits)
+		bits >>= taken & 63
+		far := c.distances.decode(bits)
+		distance, more := far.read(bits)
+		if e.kind() != spanEntry || far.kind() != spanEntry || distance > end-streamStart {
+			break
+		}
+		at += uint(taken + more)
+		if distance >= length && length <= shortMatch {
+			*(*[shortMatch]byte)(buf[end:]) = [shortMatch]byte(buf[end-distance:])
+		} else {
+			repeat(buf, end, distance, length)
+		}
+		end += length
+	}
+	r.at = int(at)
+	return end
+}
+
+// shortMatch is how many bytes one instruction can move.
+const shortMatch = 16
 
 // stopAt says why the token that starts with e cannot be made.
 func stopAt(r *bitReader, e entry) (Stop, error) {

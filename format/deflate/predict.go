@@ -5,6 +5,8 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
+
+	"rd/format/deflate/internal/sift"
 )
 
 // A predictor guesses the tokens of a piece, as a packer with hash chains would
@@ -66,47 +68,56 @@ func (p *predictor) search(at, toBeat, tries int) token {
 	if toBeat >= len(wanted) {
 		return token{}
 	}
-	var best token
 	nice := min(p.nice, len(wanted))
-	farthest := int32(at - p.family.reach())
 	chain := p.chains.before(at)
-	chain = chain[max(len(chain)-tries, 0):]
-	later := wordAt(wanted, minMatch)
-	for {
-		chain = skipUnlike(chain, later, laterMask(toBeat+1), farthest)
-		if len(chain) == 0 {
+	q := sift.Query{
+		Word:     wordAt(plain, at),
+		Start:    max(chain.start, chain.end-int32(tries)),
+		End:      chain.end,
+		Farthest: int32(at - p.family.reach()),
+	}
+	if toBeat >= sift.WordSize {
+		return p.searchLong(&q, at, token{}, toBeat)
+	}
+	enough := min(max(nice, toBeat+1), sift.WordSize)
+	link, length := p.chains.Longest(&q, enough)
+	if length <= toBeat {
+		return token{}
+	}
+	from := int(p.chains.Places[link])
+	if length == enough {
+		length = commonPrefix(wanted, plain[from:])
+	}
+	best := token{length: uint16(length), distance: uint16(at - from)}
+	switch {
+	case p.near && length == p.family.shortest() && best.distance > nearDistance:
+		return token{}
+	case length < sift.WordSize || length >= nice:
+		return best
+	}
+	q.End = link
+	return p.searchLong(&q, at, best, length)
+}
+
+// searchLong goes on with a search once a match has to be longer than a word. It returns best if none is.
+func (p *predictor) searchLong(q *sift.Query, at int, best token, toBeat int) token {
+	const tailSize = 4
+	wanted := p.plain[at:min(at+maxMatch, len(p.plain))]
+	for toBeat < len(wanted) {
+		tail := toBeat + 1 - tailSize
+		if q.End = p.chains.Next(q, p.plain[tail:], binary.LittleEndian.Uint32(wanted[tail:])); q.End < 0 {
 			break
 		}
-		from := int(chain[len(chain)-1].place)
-		chain = chain[:len(chain)-1]
-		if plain[from+toBeat] != wanted[toBeat] {
-			continue
-		}
-		if length := commonPrefix(wanted, plain[from:]); length > toBeat {
+		from := int(p.chains.Places[q.End])
+		if length := commonPrefix(wanted, p.plain[from:]); length > toBeat {
 			best = token{length: uint16(length), distance: uint16(at - from)}
 			toBeat = length
-			if length >= nice {
+			if length >= p.nice {
 				break
 			}
 		}
 	}
-	if p.near && int(best.length) == p.family.shortest() && best.distance > nearDistance {
-		return token{}
-	}
 	return best
-}
-
-// laterMask returns the bits of [link.later] that a match of the given length has.
-func laterMask(length int) uint32 { return uint32(uint64(1)<<(8*min(length-minMatch, 4)) - 1) }
-
-// skipUnlike drops the nearest links until one has the given later bytes and is within reach.
-func skipUnlike(chain []link, later, mask uint32, farthest int32) []link {
-	for i := len(chain) - 1; i >= 0 && chain[i].place >= farthest; i-- {
-		if (chain[i].later^later)&mask == 0 {
-			return chain[:i+1]
-		}
-	}
-	return nil
 }
 
 // commonPrefix returns how many of a's first bytes b has too. B is at least as long.
@@ -136,12 +147,12 @@ func (p *predictor) candidates() iter.Seq[token] {
 	return func(yield func(token) bool) {
 		wanted := p.plain[p.at:min(p.at+maxMatch, len(p.plain))]
 		chain := p.chains.before(p.at)
-		for _, l := range slices.Backward(chain[max(len(chain)-maxChain, 0):]) {
-			distance := p.at - int(l.place)
+		for _, place := range slices.Backward(p.chains.Places[max(chain.start, chain.end-maxChain):chain.end]) {
+			distance := p.at - int(place)
 			if distance > WindowSize {
 				return
 			}
-			length := commonPrefix(wanted, p.plain[l.place:])
+			length := commonPrefix(wanted, p.plain[place:])
 			if length >= minMatch && !yield(token{length: uint16(length), distance: uint16(distance)}) {
 				return
 			}

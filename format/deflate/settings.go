@@ -21,23 +21,32 @@ const (
 
 const maxHashBits = 17
 
-// hash returns the chain that a place is in, given its next four bytes as little-endian.
-func (f family) hash(word uint32) uint32 {
+// hashAll sets each of hashes to the chain of the same place in plain. That depends on its next four bytes, as little-endian.
+func (f family) hashAll(hashes []uint32, plain []byte) {
+	whole := max(min(len(hashes), len(plain)-3), 0)
+	for at := range hashes[:whole] {
+		hashes[at] = binary.LittleEndian.Uint32(plain[at : at+4])
+	}
+	for at := whole; at < len(hashes); at++ {
+		hashes[at] = uint32(wordAt(plain, at))
+	}
 	switch f {
 	case zlibFamily:
-		return (word<<10 ^ word>>3&0x1fe0 ^ word>>16&0xff) & 0x7fff
+		for i, word := range hashes {
+			hashes[i] = (word<<10 ^ word>>3&0x1fe0 ^ word>>16&0xff) & 0x7fff
+		}
 	case chromiumFamily:
-		return (word*66521 + 66521) >> 16 & 0x7fff
+		for i, word := range hashes {
+			hashes[i] = (word*66521 + 66521) >> 16 & 0x7fff
+		}
 	case goFamily:
-		return bits.ReverseBytes32(word) * 0x1e35a7bd >> (32 - maxHashBits)
-	}
-	return word * 2654435761 >> (32 - maxHashBits)
-}
-
-// hashAll sets each of hashes to that of the same place in plain.
-func (f family) hashAll(hashes []uint32, plain []byte) {
-	for at := range hashes {
-		hashes[at] = f.hash(wordAt(plain, at))
+		for i, word := range hashes {
+			hashes[i] = bits.ReverseBytes32(word) * 0x1e35a7bd >> (32 - maxHashBits)
+		}
+	default:
+		for i, word := range hashes {
+			hashes[i] = word * 2654435761 >> (32 - maxHashBits)
+		}
 	}
 }
 
@@ -64,18 +73,6 @@ func (f family) reach() int {
 		return WindowSize - 262
 	}
 	return WindowSize
-}
-
-// wordAt returns four bytes as little-endian, with zeros past the end.
-func wordAt(data []byte, at int) uint32 {
-	if at+4 <= len(data) {
-		return binary.LittleEndian.Uint32(data[at:])
-	}
-	var word uint32
-	for i := len(data) - 1; i >= at; i-- {
-		word = word<<8 | uint32(data[i])
-	}
-	return word
 }
 
 // settings make the predictor act like one packer at one level.
