@@ -126,7 +126,7 @@ func (a *assembler) repack(place []byte, o op.Op, depth int) error {
 		return err
 	}
 	if a.packer == nil {
-		a.packer = stream.Deflate.NewBuilder(false)
+		a.packer = stream.Deflate.NewBuilder(stream.Resources{})
 	}
 	a.packed, err = deflateInto(place, o, a.plain[depth], a.packer, a.packed, a.blueprint)
 	return a.old.unlessGap(err)

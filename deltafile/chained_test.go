@@ -85,7 +85,7 @@ func TestWhatIsNotRecompressed(t *testing.T) {
 		if most == 0 {
 			most = len(c.newer) + len(c.newer)/100 + 300
 		}
-		if tr.stats.Needs.Recompress > 0 || tr.stats.Repacked > 0 || len(tr.delta) > most {
+		if tr.stats.Needs.Recompress > 0 || tr.stats.Repacked > 0 || len(tr.delta) > most || (tr.stats.LackedMemory > 0) != (c.opts.Memory > 0) {
 			t.Errorf("%s: the delta has %d bytes, repacks %d, and needs %+v", name, len(tr.delta), tr.stats.Repacked, tr.stats.Needs)
 		}
 	}
@@ -118,6 +118,11 @@ func TestChainOfManySegments(t *testing.T) {
 	_, err := d.Apply(t.Context(), &out, bytes.NewReader(old))
 	if short, ok := errors.AsType[*deltafile.MemoryError](err); !ok || short.Needed != needs.Memory || out.Len() > 0 {
 		t.Errorf("with too little memory: wrote %d bytes, and %v", out.Len(), err)
+	}
+	d, _ = deltafile.Open(pipe(tr.delta))
+	d.Memory = needs.Memory - 1
+	if _, err := d.Apply(t.Context(), io.Discard, bytes.NewReader(old)); !errors.Is(err, format.ErrLimit) {
+		t.Errorf("with too little memory, from a pipe: %v", err)
 	}
 	d = open(t, tr.delta)
 	d.Memory, d.Threads = needs.Memory, 4

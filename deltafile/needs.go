@@ -73,7 +73,7 @@ func (t *needsTally) needs() Needs {
 	return n
 }
 
-// A MemoryError says that there is too little memory for some work, of which nothing has been done.
+// A MemoryError says that there is too little memory for some work. It comes before the work starts, unless the delta is read from a pipe.
 type MemoryError struct{ Needed, Available int64 }
 
 func (e *MemoryError) Error() string {

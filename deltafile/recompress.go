@@ -2,6 +2,7 @@ package deltafile
 
 import (
 	"context"
+	"errors"
 
 	"rd/deltafile/internal/lanes"
 	"rd/deltafile/internal/op"
@@ -29,15 +30,16 @@ func (d *deferral) size() int64 {
 
 // A recompressor carries out the deferrals of one segment after another.
 type recompressor struct {
-	old   *oldFile
-	lanes *lanes.Set[stream.Builder]
-	queue *lanes.Queue
-	reach int // of the latest stream
+	old    *oldFile
+	lanes  *lanes.Set[stream.Builder]
+	queue  *lanes.Queue
+	memory int64
+	reach  int // of the latest stream
 }
 
 func newRecompressor(ctx context.Context, old *oldFile, limits lanes.Limits) *recompressor {
 	queue := lanes.NewQueue(ctx, limits)
-	return &recompressor{old: old, lanes: lanes.NewSet(queue, stream.Format.NewBuilder), queue: queue}
+	return &recompressor{old: old, lanes: lanes.NewSet(queue, stream.Format.NewBuilder), queue: queue, memory: limits.Memory}
 }
 
 // add starts on the deferrals of a segment, and calls finish once they are done and all the earlier segments are finished.
@@ -110,6 +112,9 @@ func (r *recompressor) build(builder stream.Builder, d *deferral, b *blueprint) 
 	}
 	link := d.Piece.Link
 	packed, err := builder.Build(make([]byte, 0, link.Size), d.Piece.Recipe, d.plain, 0)
+	if short, ok := errors.AsType[*stream.MemoryError](err); ok {
+		return &MemoryError{Needed: lanes.BaseMemory + short.Needed, Available: r.memory}
+	}
 	if err != nil || len(packed) != link.Size {
 		return mismatchOf(b)
 	}
@@ -127,7 +132,7 @@ func (r *recompressor) complete(deferrals []*deferral, b *blueprint) error {
 			err = d.takeFromLink()
 		} else if err = r.complete(d.inner, b); err == nil {
 			if builder == nil {
-				builder = stream.Deflate.NewBuilder(false)
+				builder = stream.Deflate.NewBuilder(stream.Resources{})
 			}
 			_, err = deflateInto(d.place, d.Op, d.plain, builder, nil, b)
 		}

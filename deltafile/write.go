@@ -70,6 +70,8 @@ type Stats struct {
 	PackedWith string
 	// Reason tells more of the literals.
 	Reason Reason
+	// LackedMemory is above 0 if xz or zstd was carried as it is for lack of memory. Recompressing it needs at least so many bytes.
+	LackedMemory int64
 
 	origins *[]origin // nil for a file
 }
@@ -152,6 +154,9 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 		Matches:     counters.Matches,
 		TagHits:     counters.TagHits,
 		FalseAlarms: counters.FalseAlarms,
+	}
+	if e.repacker != nil {
+		stats.LackedMemory = e.repacker.LackedMemory()
 	}
 	if h.isFolder() {
 		stats.origins = &t.origins

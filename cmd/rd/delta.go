@@ -67,7 +67,7 @@ func (c *command) reportDelta(result *create.DeltaResult, name string, key ssh.S
 	if c.wantsSummary() && result.Format == format.RD && result.Signature.FarVersion == format.Version {
 		c.note(describeOlderRd(result))
 	}
-	c.noteFormat3(result)
+	c.noteUnopened(result)
 	return c.report(stats, summary)
 }
 

@@ -71,6 +71,8 @@ func (c *command) explainData(result *create.DeltaResult) string {
 		return "This signature does not look inside that: make it with a current rd, in rd's format and without --opaque."
 	case r.IsOpened && result.Format == format.Rdiff:
 		return "A delta in rdiff's format cannot recompress: use rd's format."
+	case result.LackedMemory > 0:
+		return "There was too little memory to look inside that."
 	case c.wouldGainFromFormat3(result):
 		return "Format 2 cannot look inside that."
 	case !c.exact && result.Literal <= fewBlocks*int64(result.BlockSize):
@@ -81,7 +83,7 @@ func (c *command) explainData(result *create.DeltaResult) string {
 		text = "What it holds is new or has changes throughout, or one version is compressed in a way that rd cannot open"
 	}
 	if r.IsOpened && !c.exact {
-		text += ". A signature from an older rd opens less"
+		text += ". A signature from an older rd opens less, and one made with --opaque is better for streams that are cut up or damaged"
 	}
 	if !c.exact && result.Signature.Format == result.Format {
 		return text + ". If OLD and NEW are versions of one thing, --exact may find more."
@@ -99,8 +101,12 @@ func (c *command) wouldGainFromFormat3(result *create.DeltaResult) bool {
 	return isChained && isOlder && !isClosed && r.Bytes >= worthMentioning && result.Old.Size > 0
 }
 
-// noteFormat3 says how to look inside xz and zstd, where that would help.
-func (c *command) noteFormat3(result *create.DeltaResult) {
+// noteUnopened says how to look inside xz and zstd, where that would help.
+func (c *command) noteUnopened(result *create.DeltaResult) {
+	if result.LackedMemory > 0 {
+		c.note(fmt.Sprintf("some xz or zstd data is sent as it is: recompressing it needs at least %s of memory, and rd can use only %s here",
+			humanSize(result.LackedMemory), humanSize(c.memory)))
+	}
 	if !c.wouldGainFromFormat3(result) || c.version != 0 {
 		return
 	}
@@ -108,6 +114,6 @@ func (c *command) noteFormat3(result *create.DeltaResult) {
 	if c.exact {
 		c.note(what + "If the receiver's rd has format 3 (see rd --version), --format rd3 looks inside that.")
 	} else {
-		c.note(what + "A signature from an rd with format 3 would let rd look inside that.")
+		c.note(what + "A signature in format 3 would let rd look inside that.")
 	}
 }

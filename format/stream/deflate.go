@@ -24,8 +24,8 @@ type deflateAnalyzer struct {
 
 func (a *deflateAnalyzer) Reset() { a.Forget() }
 
-// Memory is 0 since a piece of deflate needs too little to plan for.
-func (a *deflateAnalyzer) Memory() int64 { return 0 }
+// Needed is 0 since a piece of deflate needs too little to plan for.
+func (a *deflateAnalyzer) Needed() int64 { return 0 }
 
 type deflateBuilder struct {
 	independent

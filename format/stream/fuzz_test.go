@@ -34,7 +34,7 @@ func compare(t *testing.T, ours decoded, theirs []byte) {
 	if n := min(len(ours.plain), len(theirs)); !bytes.Equal(ours.plain[:n], theirs[:n]) {
 		t.Fatal("the decoders differ")
 	}
-	analyzer, builder := ours.format.NewAnalyzer(false), ours.format.NewBuilder(false)
+	analyzer, builder := ours.format.NewAnalyzer(stream.Resources{}), ours.format.NewBuilder(stream.Resources{})
 	for _, piece := range ours.pieces(1) {
 		recipe, err := analyzer.Recipe(nil, piece, math.MaxInt32)
 		if err != nil {
@@ -113,12 +113,12 @@ func FuzzBuild(f *testing.F) {
 		for _, file := range [][]byte{packtest.XZ(plain, 0), packtest.Zstd(plain, 1+i)} {
 			format, packed := streamIn(file)
 			for _, piece := range decode(format, packed, mostFuzzed).pieces(pieceSize) {
-				recipe, _ := format.NewAnalyzer(false).Recipe(nil, piece, math.MaxInt32)
+				recipe, _ := format.NewAnalyzer(stream.Resources{}).Recipe(nil, piece, math.MaxInt32)
 				f.Add(format == stream.XZ, recipe, plain, []byte{}, recipe[recipe[0]:])
 			}
 		}
 	}
-	builders := map[bool]stream.Builder{true: stream.XZ.NewBuilder(false), false: stream.Zstd.NewBuilder(false)}
+	builders := map[bool]stream.Builder{true: stream.XZ.NewBuilder(stream.Resources{}), false: stream.Zstd.NewBuilder(stream.Resources{})}
 	f.Fuzz(func(t *testing.T, isXZ bool, recipe, plain, passed, nextRecipe []byte) {
 		builder := builders[isXZ]
 		builder.Reset()

@@ -67,7 +67,7 @@ func checkGolden(t *testing.T, name string, plain []byte) {
 	number := func() int { return int(p.Uint("a number", int64(len(plain)))) }
 	digest := [sha256.Size]byte(p.Raw(sha256.Size))
 	f := stream.Format(number())
-	builder := f.NewBuilder(true)
+	builder := f.NewBuilder(twoCores)
 	var packed []byte
 	for p.Len() > 0 {
 		piece := plain[number():][:number()]

@@ -17,6 +17,8 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
+var twoCores = stream.Resources{IsParallel: true}
+
 const xzHeaderSize = 12
 
 // content has text, both kinds of code, short repeats, noise and zeros. The golden recipes depend on every byte.
@@ -113,7 +115,7 @@ func (d decoded) pieces(size int64) (pieces []stream.Piece) {
 // recipes returns one for each piece, and has rebuilt the piece from it.
 func recipes(t *testing.T, f stream.Format, pieces []stream.Piece) (all [][]byte) {
 	t.Helper()
-	analyzer, builder := f.NewAnalyzer(true), f.NewBuilder(false)
+	analyzer, builder := f.NewAnalyzer(twoCores), f.NewBuilder(stream.Resources{})
 	for i, piece := range pieces {
 		recipe, err := analyzer.Recipe(nil, piece, math.MaxInt32)
 		if err != nil {

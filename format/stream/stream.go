@@ -62,6 +62,13 @@ const (
 	StreamEnd  = deflate.StreamEnd
 )
 
+type (
+	// Resources are what an analyzer or builder of a chained format may use.
+	Resources = recipe.Resources
+	// A MemoryError is their failure if that is too little.
+	MemoryError = recipe.MemoryError
+)
+
 // A Decoder decompresses one stream after another.
 type Decoder interface {
 	// Reset starts another stream.
@@ -85,8 +92,8 @@ type Analyzer interface {
 	Recipe(dst []byte, piece Piece, budget int) ([]byte, error)
 	// Pass takes compressed bytes that come next, and have no recipe. They may be cut anywhere.
 	Pass(packed []byte) error
-	// Memory returns about how many bytes a builder needs for the stream so far.
-	Memory() int64
+	// Needed returns about how many bytes of memory a builder needs for the stream, up to the latest recipe.
+	Needed() int64
 }
 
 // A Builder recompresses one stream after another. It takes the same steps as their analyzer.
@@ -114,24 +121,24 @@ func (f Format) NewDecoder() Decoder {
 	return d
 }
 
-// NewAnalyzer returns an analyzer at the start of a stream. If it isParallel, it may use a second core.
-func (f Format) NewAnalyzer(isParallel bool) Analyzer {
+// NewAnalyzer returns an analyzer at the start of a stream.
+func (f Format) NewAnalyzer(r Resources) Analyzer {
 	if !f.IsChained() {
 		return &deflateAnalyzer{}
 	}
 	a := &chainAnalyzer{format: f}
-	a.IsParallel = isParallel
+	a.Resources = r
 	a.Reset()
 	return a
 }
 
 // NewBuilder is like [Format.NewAnalyzer].
-func (f Format) NewBuilder(isParallel bool) Builder {
+func (f Format) NewBuilder(r Resources) Builder {
 	if !f.IsChained() {
 		return &deflateBuilder{}
 	}
 	b := &chainBuilder{format: f}
-	b.IsParallel = isParallel
+	b.Resources = r
 	b.Reset()
 	return b
 }

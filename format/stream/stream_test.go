@@ -40,7 +40,7 @@ var compressors = []compressor{
 	{name: "zstd -9", most: 200},
 	{name: "zstd -16", most: 200},
 	{name: "zstd -19", most: 250},
-	{name: "zstd --fast=4", most: 500},
+	{name: "zstd --fast=4", most: 80},
 	{name: "klauspost 1", most: 100, make: klauspost(1)},
 	{name: "klauspost 2", most: 80, make: klauspost(2)},
 	{name: "klauspost 3", most: 900, make: klauspost(3)},
@@ -110,7 +110,7 @@ func TestAnyPiecesMayBePassed(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			d := c.decoded(t, plain)
-			analyzer, builder := d.format.NewAnalyzer(false), d.format.NewBuilder(true)
+			analyzer, builder := d.format.NewAnalyzer(stream.Resources{}), d.format.NewBuilder(twoCores)
 			for seed := range seeds {
 				analyzer.Reset()
 				builder.Reset()
@@ -150,7 +150,7 @@ func passSome(t *testing.T, d decoded, analyzer stream.Analyzer, builder stream.
 func TestGuessesRecoverAfterPassing(t *testing.T) {
 	disktest.SkipIfShort(t)
 	d := compressor{name: "xz -6"}.decoded(t, slices.Concat(content(), packtest.NewDice(2).Echoes(1_500_000, 30, 1, 8)))
-	analyzer := d.format.NewAnalyzer(true)
+	analyzer := d.format.NewAnalyzer(twoCores)
 	pieces := d.pieces(1)
 	if err := analyzer.Pass(pieces[0].Packed); err != nil {
 		t.Fatal(err)
@@ -172,7 +172,7 @@ func TestRecipeIsRefusedForOtherBytes(t *testing.T) {
 		f, packed := streamIn(file)
 		piece := decodeWhole(t, f, packed, plain).pieces(pieceSize)[0]
 		piece.Plain = other
-		if _, err := f.NewAnalyzer(false).Recipe(nil, piece, math.MaxInt32); err == nil {
+		if _, err := f.NewAnalyzer(stream.Resources{}).Recipe(nil, piece, math.MaxInt32); err == nil {
 			t.Errorf("format %d: a recipe was not proved", f)
 		}
 	}

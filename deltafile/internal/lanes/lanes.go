@@ -4,6 +4,7 @@
 package lanes
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -25,9 +26,13 @@ type Limits struct {
 // BaseMemory is about what recompressing takes beside its engines: segments in flight, and reading the old version's streams.
 const BaseMemory = 48 << 20
 
-// Allows reports whether there is memory for a stream whose matches reach so far back.
-func (l Limits) Allows(reach int) bool {
-	return l.Memory == 0 || BaseMemory+stream.MostMemory(reach) <= l.Memory
+// resources returns what one stream may use.
+func (l Limits) resources() stream.Resources {
+	r := stream.Resources{IsParallel: l.Threads > 1}
+	if l.Memory > 0 {
+		r.Memory = max(l.Memory-BaseMemory, 1)
+	}
+	return r
 }
 
 // A Task is the work on one piece.
@@ -46,8 +51,7 @@ func (t *Task) Wait() error {
 // time may call its methods, of which the last is [Set.Wait].
 type Set[E Engine] struct {
 	queue     *Queue
-	newEngine func(f stream.Format, isParallel bool) E
-	threads   int
+	newEngine func(stream.Format, stream.Resources) E
 	depths    [container.MaxDepth]depth[E]
 	running   sync.WaitGroup
 }
@@ -71,14 +75,10 @@ type lane[E Engine] struct {
 }
 
 // NewSet returns a set for the segments of a queue. Once that has stopped, no more tasks are started.
-func NewSet[E Engine](q *Queue, newEngine func(f stream.Format, isParallel bool) E) *Set[E] {
+func NewSet[E Engine](q *Queue, newEngine func(stream.Format, stream.Resources) E) *Set[E] {
 	const unlimited = 1 << 60
-	limits := q.limits
-	s := &Set[E]{queue: q, newEngine: newEngine, threads: limits.Threads}
-	capacity := int64(unlimited)
-	if limits.Memory > 0 {
-		capacity = limits.Memory - BaseMemory
-	}
+	s := &Set[E]{queue: q, newEngine: newEngine}
+	capacity := cmp.Or(q.limits.resources().Memory, unlimited)
 	for i := range s.depths {
 		d := &s.depths[i]
 		d.capacity = max(capacity, 1)
@@ -106,7 +106,7 @@ func (s *Set[E]) after(previous *Task, work func(previous error) error) *Task {
 func (s *Set[E]) Begin(depth int, f stream.Format, reach int) {
 	s.End(depth)
 	d := &s.depths[depth]
-	share := d.capacity / int64(s.threads)
+	share := d.capacity / int64(s.queue.limits.Threads)
 	l := &lane[E]{format: f, weight: min(max(stream.MostMemory(reach)+backlogFor(reach), share), d.capacity)}
 	d.admitted = s.after(d.admitted, func(error) error {
 		if err := d.room.Acquire(s.queue.ctx, l.weight); err != nil {
@@ -114,7 +114,7 @@ func (s *Set[E]) Begin(depth int, f stream.Format, reach int) {
 		}
 		var isIdle bool
 		if l.engine, isIdle = d.takeIdle(f, l.weight > share); !isIdle {
-			l.engine = s.newEngine(f, s.threads > 1)
+			l.engine = s.newEngine(f, s.queue.limits.resources())
 		}
 		l.engine.Reset()
 		return nil

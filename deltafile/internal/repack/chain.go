@@ -46,9 +46,7 @@ func (c *chain) start(p *container.Part, size int) {
 	if size > 0 {
 		reach = min(reach, size)
 	}
-	if c.opts.limits().Allows(reach) {
-		c.current = &openChain{format: p.Kind.Format(), reach: reach}
-	}
+	c.current = &openChain{format: p.Kind.Format(), reach: reach}
 }
 
 // end gives up on the rest of the stream.

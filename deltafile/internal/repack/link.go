@@ -1,6 +1,9 @@
 package repack
 
 import (
+	"errors"
+
+	"rd/deltafile/internal/lanes"
 	"rd/deltafile/internal/op"
 	"rd/format/segment"
 	"rd/format/stream"
@@ -20,9 +23,10 @@ type link struct {
 	budget     int    // for its recipe
 
 	// These are set by its chain.
-	fate   fate
-	number int    // in the chain, from 0
-	recipe []byte // nil if it is verbatim
+	fate         fate
+	number       int    // in the chain, from 0
+	recipe       []byte // nil if it is verbatim
+	lackedMemory int64  // what a recipe would have needed, if that is why it has none
 }
 
 type fate int
@@ -118,8 +122,11 @@ func (o *lookout) describe(l *link, analyzer stream.Analyzer) error {
 		recipe, err := analyzer.Recipe(nil, stream.Piece{Packed: l.packed, Plain: l.plain}, l.budget)
 		if err == nil {
 			l.recipe = recipe
-			l.Memory = analyzer.Memory()
+			l.Memory = analyzer.Needed()
 			return nil
+		}
+		if short, ok := errors.AsType[*stream.MemoryError](err); ok {
+			l.lackedMemory = lanes.BaseMemory + short.Needed
 		}
 		o.failedBudget, o.failedSize = int64(min(l.budget, l.Size/4)), int64(l.Size)
 	}

@@ -12,12 +12,13 @@ import (
 // A linker takes the segments in order once they have been described. It gives their links to the
 // chains, and passes each segment on when its recipes have been made. Its last call is of [linker.wait].
 type linker struct {
-	opts    *Options
-	lanes   *lanes.Set[stream.Analyzer]
-	chains  [container.MaxDepth]chain
-	held    []*linkedJob // the first has a link that is pending
-	queue   *lanes.Queue
-	settler settler
+	opts         *Options
+	lanes        *lanes.Set[stream.Analyzer]
+	chains       [container.MaxDepth]chain
+	held         []*linkedJob // the first has a link that is pending
+	queue        *lanes.Queue
+	settler      settler
+	lackedMemory int64 // the most of any link
 }
 
 // A linkedJob is a job that has left its stage.
@@ -98,6 +99,9 @@ func (k *linker) finish(j *linkedJob) error {
 		if err := task.Wait(); err != nil {
 			return err
 		}
+	}
+	for _, l := range j.own {
+		k.lackedMemory = max(k.lackedMemory, l.lackedMemory)
 	}
 	return k.opts.Emit(&j.seg, k.settler.settle(j.ops, j.links, 0))
 }

@@ -106,7 +106,7 @@ func Start(ctx context.Context, opts Options) *Stage {
 	s.describers = make([]describer, pipeline.Threads(opts.Threads))
 	for i := range s.describers {
 		s.describers[i].opts = &s.opts
-		s.describers[i].analyzer = stream.Deflate.NewAnalyzer(false)
+		s.describers[i].analyzer = stream.Deflate.NewAnalyzer(stream.Resources{})
 		s.describers[i].matcher = opts.NewMatcher()
 		if opts.NewRefiner != nil {
 			s.describers[i].refiner = opts.NewRefiner()
@@ -180,3 +180,6 @@ func (s *Stage) Wait(err error) error {
 	s.scanner.Close()
 	return s.linker.wait(s.jobs.Wait(err))
 }
+
+// LackedMemory returns how many bytes it would have taken to recompress a stream that there was too little memory for, or 0. It comes after Wait.
+func (s *Stage) LackedMemory() int64 { return s.linker.lackedMemory }

@@ -3,6 +3,7 @@ package recipe
 import (
 	"bytes"
 
+	"rd/format/stream/internal/find"
 	"rd/format/stream/internal/lz"
 )
 
@@ -22,8 +23,11 @@ func (a *Analyzer) Reset(syntax lz.Syntax) {
 // Pass takes compressed bytes that come next in the stream, and for which there will be no recipe.
 func (a *Analyzer) Pass(packed []byte) error {
 	return a.pass(packed, func(src []byte) (int, error) {
+		if _, err := a.reader.readHeader(src); err != nil {
+			return 0, err
+		}
 		var unit *lz.Unit
-		if !a.choice.isSettled() {
+		if !a.choice.isSettled() && a.checkMemory(find.Settings{}, 0) == nil {
 			unit = &lz.Unit{}
 		}
 		used, isLast, err := a.decode(src, unit, 0)
@@ -35,20 +39,17 @@ func (a *Analyzer) Pass(packed []byte) error {
 }
 
 // decode adds the next unit to the history, and tries the presets on it if it may tell more than those before.
-// That may take about as long as so many bytes of a recipe would.
-func (a *Analyzer) decode(src []byte, unit *lz.Unit, effort int) (used int, isLast bool, err error) {
-	if a.choice.isSettled() {
+// The trial takes longer for a larger piece.
+func (a *Analyzer) decode(src []byte, unit *lz.Unit, pieceSize int) (used int, isLast bool, err error) {
+	if a.choice.isSettled() || unit == nil {
 		return a.reader.decode(src, unit)
-	}
-	if _, err := a.reader.readHeader(src); err != nil {
-		return 0, false, err
 	}
 	before := a.reader.syntax.Clone()
 	used, isLast, err = a.reader.decode(src, unit)
 	if err == nil && a.choice.canLearnFrom(unit) {
 		a.predictor = nil // the trial takes its tables
 		t := trial{syntax: before, history: a.reader.history, unit: unit, tables: &a.tables}
-		a.choice = t.run(effort)
+		a.choice = t.run(pieceSize)
 	}
 	return used, isLast, err
 }
@@ -59,6 +60,9 @@ func (a *Analyzer) Recipe(dst, packed, plain []byte, budget int) ([]byte, error)
 	headerSize, err := a.reader.readHeader(packed)
 	if err != nil || len(plain) > MaxPiece {
 		return dst, ErrMisfit
+	}
+	if err := a.checkMemory(find.Settings{}, len(plain)); err != nil { // not even for the trials
+		return dst, err
 	}
 	a.reader.history.Reserve(len(plain) + lz.FilterLag) // so that it keeps the window to go back to
 	start := a.reader.mark()
@@ -113,8 +117,5 @@ func (a *Analyzer) parse(packed []byte, size int) (units []lz.Unit, _ error) {
 	return units, nil
 }
 
-// Memory returns about how many bytes a builder needs for the stream so far.
-func (a *Analyzer) Memory() int64 {
-	search, _ := a.reader.syntax.Search(a.choice.or(a.reader.syntax))
-	return memory(search, a.reader.history.Window, a.reader.history.End()+Lookahead)
-}
+// Needed returns about how many bytes a builder needs for the stream, up to the latest recipe.
+func (a *Analyzer) Needed() int64 { return a.needed }

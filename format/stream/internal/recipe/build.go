@@ -9,15 +9,27 @@ import (
 	"rd/format/stream/internal/lz"
 )
 
+// Resources are what a builder or an analyzer may use.
+type Resources struct {
+	IsParallel bool  // a second core
+	Memory     int64 // in bytes, or 0 for no limit
+}
+
+// A MemoryError says that a stream needs more memory than there is.
+type MemoryError struct{ Needed int64 }
+
+func (e *MemoryError) Error() string { return "recipe: too little memory" }
+
 // A Builder rebuilds one stream after another.
 type Builder struct {
-	// IsParallel lets it use a second core.
-	IsParallel bool
+	Resources
 
 	reader    Reader
 	tables    find.Tables
-	predictor *predictor // nil until a recipe has started one
-	unread    []byte     // the start of a unit that has been passed
+	predictor *predictor    // nil until a recipe has started one
+	search    find.Settings // its finder's
+	needed    int64         // bytes of memory for the stream so far
+	unread    []byte        // the start of a unit that has been passed
 	scratch   []byte
 }
 
@@ -79,6 +91,12 @@ func (b *Builder) build(dst []byte, r *recipe, plain []byte, c *channel) ([]byte
 	reader.hasHeader = true
 	h := &reader.history
 	start := h.End()
+	if r.settings != nil {
+		b.search, _ = reader.syntax.Search(*r.settings)
+	}
+	if err := b.checkMemory(b.search, len(plain)); err != nil {
+		return dst, err
+	}
 	b.supply(plain)
 	if r.settings != nil {
 		b.predictor = newPredictor(reader.syntax, *r.settings, h.Window, &b.tables, b.IsParallel)
@@ -95,6 +113,15 @@ func (b *Builder) build(dst []byte, r *recipe, plain []byte, c *channel) ([]byte
 	reader.cutHistory(end)
 	b.scratch = reader.resolve(b.scratch[:0], false)
 	return dst, err
+}
+
+// checkMemory fails if there is too little for so many more bytes of the stream.
+func (b *Builder) checkMemory(search find.Settings, more int) error {
+	h := &b.reader.history
+	if b.needed = memory(search, h.Window, h.End()+int64(more)); b.Memory > 0 && b.needed > b.Memory {
+		return &MemoryError{Needed: b.needed}
+	}
+	return nil
 }
 
 // supply adds a piece's bytes to the history, through the filter.

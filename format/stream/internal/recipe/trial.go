@@ -38,16 +38,15 @@ type trial struct {
 
 // run takes longer over a larger piece. Only the presets that do well on a few tokens are tried on more.
 func (t *trial) run(pieceSize int) choice {
-	const fewTokens, fewestTokens, bytesPerToken = 600, 3000, 64
-	first := func(n int) []lz.Token { return t.unit.Tokens[:min(n, len(t.unit.Tokens))] }
-	tokens := first(max(fewestTokens, pieceSize/bytesPerToken))
+	const fewTokens, fewestTokens, bytesPerToken = 1500, 6000, 32
+	tokens := t.first(max(fewestTokens, pieceSize/bytesPerToken))
 	presets := t.syntax.Presets()
 	best := choice{settings: presets[0], tokens: len(t.unit.Tokens)}
 	lowestCost, isPerfect := t.cost(presets[0], tokens, math.MaxInt)
 	if isPerfect {
 		return best
 	}
-	for _, settings := range t.shortlist(presets[1:], first(fewTokens)) {
+	for _, settings := range t.shortlist(presets[1:], t.first(fewTokens)) {
 		cost, isPerfect := t.cost(settings, tokens, lowestCost)
 		if cost < lowestCost {
 			best.settings, lowestCost = settings, cost
@@ -57,6 +56,20 @@ func (t *trial) run(pieceSize int) choice {
 		}
 	}
 	return best
+}
+
+// first returns about so many of the unit's tokens, of which each literal is one. Long runs of those tell little, and count less.
+func (t *trial) first(count int) []lz.Token {
+	const longRun = 64
+	for i, token := range t.unit.Tokens {
+		if count <= 0 {
+			return t.unit.Tokens[:i]
+		}
+		if count--; token.IsLiteral() {
+			count -= min(token.Length, longRun+token.Length/longRun) - 1
+		}
+	}
+	return t.unit.Tokens
 }
 
 // shortlist returns the presets that are not much worse than the best, with the best first.

@@ -30,6 +30,9 @@ func (z *syntax) Presets() []lz.Settings {
 	single := func(variant, key, hashBits int) lz.Settings {
 		return lz.Settings{Family: singleFamily, Variant: variant, Key: key, ShortBits: hashBits}
 	}
+	faster := func(level int) lz.Settings {
+		return lz.Settings{Family: singleFamily, Key: 6, Depth: level - 1, ShortBits: 13}
+	}
 	double := func(variant, key, shortBits, longBits int) lz.Settings {
 		return lz.Settings{Family: doubleFamily, Variant: variant, Key: key, ShortBits: shortBits, LongBits: longBits}
 	}
@@ -49,6 +52,7 @@ func (z *syntax) Presets() []lz.Settings {
 		single(libzstd, 7, 14), single(libzstd, 6, 14), single(libzstd, 6, 13), // 1
 		single(libzstd, 6, 16), // 2
 		single(klauspost, 6, 15),
+		faster(2), faster(3), faster(4), faster(5), // --fast
 		cheapest(isThorough, 3, 256, 128), cheapest(isThorough|keepsOneMore, 3, 256, 128), // 19 to 22
 		lazy(0, 5, 8), lazy(1, 5, 8), lazy(1, 5, 16), // 5 to 7
 		lazy(2, 5, 16), lazy(2, 5, 32), lazy(2, 5, 64), lazy(2, 5, 256), // 8 to 15

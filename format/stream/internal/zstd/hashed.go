@@ -131,7 +131,7 @@ func (g *hashed) searchSingle(s *lz.Site, anchor, from int) (_ found, probe int)
 		quickening = 5
 	}
 	for at, step := from, 0; ; at += step {
-		step = 2 + (at-anchor)>>quickening
+		step = 2 + g.Depth + (at-anchor)>>quickening
 		repeatAt, earliest := at+step, at+step-1
 		if g.Variant == klauspost {
 			repeatAt, earliest = at+2, max(anchor+1, s.At)
