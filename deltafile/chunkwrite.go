@@ -49,8 +49,9 @@ type chunkDraft struct {
 	dictionary []byte
 	checks     []byte
 
-	hints   codec.Hints
-	payload format.Fields // all but the checks, once packed
+	hints        codec.Hints
+	codesHeaders bool          // in the way of format 3
+	payload      format.Fields // all but the checks, once packed
 }
 
 // reset empties c and keeps its buffers.
@@ -229,6 +230,8 @@ func (c *chunkDraft) packStream(packer *codec.Packer, method codec.Method, strea
 	switch stream {
 	case mainStream:
 		hints.Dictionary = c.dictionary
+	case asideStream:
+		hints.AreTarHeaders = c.codesHeaders
 	case innerStream: // beside the making of recipes, compressing harder takes little time
 		hints.Thorough = true
 	}

@@ -85,7 +85,8 @@ func (i Info) completedBy(s summary) Info {
 	i.Repacked = s.repacked
 	i.Allocated = s.allocated
 	i.Rewritten = s.rewritten
-	if i.Needs = s.needs; s.needs != (Needs{}) {
+	i.Needs = s.needs
+	if s.isVersion3 {
 		i.Version = format.ChainedVersion
 	}
 	return i

@@ -37,7 +37,8 @@ type oldLayout interface {
 // end or of abort.
 type formatWriter interface {
 	add(seg *segment.Segment, ops []op.Op, fixes []op.Fix) error
-	end(t trailer) error
+	// end completes t with what only the writer knows.
+	end(t *trailer) error
 	// abort stops all work after a failure, and returns the first failure of all.
 	abort(failure error) error
 }
@@ -107,7 +108,8 @@ func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (
 	if e.tracer != nil && e.header.version > format.Version {
 		t.summary.changedDigest = blake3.Sum256(e.tracer.changedChecks)
 	}
-	return t, e.out.end(t)
+	err = e.out.end(&t)
+	return t, err
 }
 
 func (e *encoder) start(ctx context.Context, dst io.Writer) error {

@@ -43,6 +43,6 @@ func (w *rdiffWriter) copyZeros(size int64) {
 }
 
 // end leaves out the trailer, for which the format has no place.
-func (w *rdiffWriter) end(trailer) error { return w.commands.End() }
+func (w *rdiffWriter) end(*trailer) error { return w.commands.End() }
 
 func (w *rdiffWriter) abort(failure error) error { return failure }

@@ -18,10 +18,11 @@ type rdWriter struct {
 	settings chunkSettings
 	soFar    *totals // the encoder's, up to and including the segment being added
 
-	frames  *format.FrameWriter
-	packers []codec.Packer // one for each worker
-	stage   *pipeline.Stage[chunkDraft]
-	draft   *chunkDraft // nil between chunks
+	frames     *format.FrameWriter
+	packers    []codec.Packer // one for each worker
+	stage      *pipeline.Stage[chunkDraft]
+	draft      *chunkDraft // nil between chunks
+	isVersion3 bool        // by what has been written
 }
 
 // start writes the header. If it fails, there is nothing to abort.
@@ -74,6 +75,12 @@ func (w *rdWriter) submit() {
 	copied := w.soFar.copied
 	w.draft.hints.Thorough = literal <= copied/6
 	w.draft.hints.Utmost = w.settings.isExact && (literal <= copied/6+always || w.method == codec.Best)
+	// A few headers are not worth a delta that needs a newer rd.
+	const manyHeaders = 500 * segment.TarBlock
+	if w.header.version >= format.ChainedVersion && len(w.draft.streams[asideStream]) >= manyHeaders && (w.method == codec.Zstd || w.method == codec.Best) {
+		w.draft.codesHeaders = true
+	}
+	w.isVersion3 = w.isVersion3 || w.draft.codesHeaders || w.draft.isChained
 	w.stage.Submit(w.draft)
 	w.draft = nil
 }
@@ -86,7 +93,7 @@ func (w *rdWriter) writeChunk(c *chunkDraft) error {
 	return w.frames.Write(c.frameType(), c.payload, c.checks)
 }
 
-func (w *rdWriter) end(t trailer) error {
+func (w *rdWriter) end(t *trailer) error {
 	if w.draft != nil {
 		w.submit()
 	}
@@ -96,6 +103,7 @@ func (w *rdWriter) end(t trailer) error {
 	if err := writeOrigins(w.frames, &w.packers[0], w.method, t.origins); err != nil {
 		return err
 	}
+	t.summary.isVersion3 = w.isVersion3
 	return w.frames.End(t.summary.fields())
 }
 

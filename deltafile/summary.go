@@ -42,6 +42,7 @@ type summary struct {
 	rewritten int64
 	// changedDigest is that of the changed files of a folder, or else zero.
 	changedDigest sums.Digest
+	isVersion3    bool
 	needs         Needs
 }
 
@@ -61,15 +62,14 @@ func (s *summary) fields() format.Fields {
 	f.Uint(s.allocated)
 	f.Uint(s.rewritten)
 	// A field that is zero is left out if it is the last.
-	hasNeeds := s.needs != Needs{}
-	hasChangedDigest := hasNeeds || s.changedDigest != sums.Digest{}
+	hasChangedDigest := s.isVersion3 || s.changedDigest != sums.Digest{}
 	if s.repacked > 0 || hasChangedDigest {
 		f.Uint(s.repacked)
 	}
 	if hasChangedDigest {
 		f.Raw(s.changedDigest[:])
 	}
-	if hasNeeds {
+	if s.isVersion3 {
 		s.needs.appendTo(&f)
 	}
 	return f
@@ -93,6 +93,7 @@ func parseSummary(payload []byte) (summary, error) {
 		s.changedDigest = sums.ParseDigest(p)
 	}
 	if p.Len() > 0 { // version 2 ends here
+		s.isVersion3 = true
 		s.needs = parseNeeds(p)
 	}
 	return s, p.Err()

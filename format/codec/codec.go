@@ -32,5 +32,6 @@ const (
 	zstdFrame
 	lzma2
 	zstdWithDictionary
-	mixed // new in format version 2
+	mixed      // new in format version 2
+	tarHeaders // new in format version 3
 )

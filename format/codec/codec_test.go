@@ -154,7 +154,7 @@ func TestMalformedStreams(t *testing.T) {
 		want  error
 	}{
 		{"sound", func(*Stream) {}, nil},
-		{"an unknown encoding", func(s *Stream) { s.encoding = mixed + 1 }, format.ErrTooNew},
+		{"an unknown encoding", func(s *Stream) { s.encoding = tarHeaders + 1 }, format.ErrTooNew},
 		{"too large", func(s *Stream) { s.size = format.MaxFrameSize + 1 }, format.ErrLimit},
 		{"longer than it says", func(s *Stream) { s.size-- }, format.ErrDamaged},
 		{"shorter than it says", func(s *Stream) { s.size++ }, format.ErrDamaged},

@@ -7,6 +7,7 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 
 	"rd/format"
+	"rd/format/codec/internal/headers"
 	"rd/format/codec/internal/mix"
 )
 
@@ -24,6 +25,8 @@ type Hints struct {
 	// Utmost has it spend many times the time for a few more. It also lets Best use an
 	// encoding that format version 1 lacks, and that is as slow to unpack as to pack.
 	Utmost bool
+	// AreTarHeaders says that the stream is whole headers of a tar, and may use an encoding that needs format version 3.
+	AreTarHeaders bool
 	// Dictionary is data that the reader will have. Only Best uses it.
 	Dictionary []byte
 }
@@ -37,6 +40,7 @@ type Packer struct {
 	mixer mix.Coder
 
 	trial  []byte // the output of the latest attempt
+	short  []byte // the short form of tar headers
 	winner []byte // the smallest output so far
 }
 
@@ -70,7 +74,7 @@ func (s Stream) appendTo(dst *format.Fields) {
 // An attempt is one way to compress a stream.
 type attempt struct {
 	encoding encoding
-	level    zstd.EncoderLevel // for zstdFrame
+	level    zstd.EncoderLevel // for zstdFrame and tarHeaders
 }
 
 var (
@@ -89,6 +93,11 @@ func (p *Packer) plan(method Method, raw []byte, hints Hints) []attempt {
 	switch {
 	case method == None || len(raw) < tooShortToShrink || p.incompressible(raw):
 		return nil
+	case hints.AreTarHeaders && method == Zstd && !hints.Utmost:
+		return []attempt{{encoding: tarHeaders, level: zstd.SpeedBetterCompression}}
+	case hints.AreTarHeaders && method != XZ:
+		hints.AreTarHeaders = false
+		return append(p.plan(method, raw, hints), attempt{encoding: tarHeaders, level: zstd.SpeedBestCompression})
 	case method == XZ:
 		return []attempt{plainLZMA2}
 	case method == Best && hints.Utmost && len(hints.Dictionary) > 0:
@@ -117,6 +126,9 @@ func (p *Packer) try(a attempt, raw, dictionary []byte) error {
 		p.trial, err = p.packZstdWithDictionary(p.trial[:0], raw, dictionary)
 	case lzma2:
 		p.trial, err = packLZMA2(p.trial[:0], raw)
+	case tarHeaders:
+		p.short = headers.Shrink(p.short[:0], raw)
+		p.trial, err = p.packZstd(p.trial[:0], p.short, a.level)
 	case mixed:
 		p.trial = p.mixer.Pack(p.trial[:0], raw)
 	}

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz/lzma"
 
 	"rd/format"
+	"rd/format/codec/internal/headers"
 	"rd/format/codec/internal/mix"
 )
 
@@ -23,7 +25,7 @@ type Stream struct {
 func ParseStream(p *format.Parser) Stream {
 	var s Stream
 	s.encoding = encoding(p.Uint("an encoding", math.MaxUint8))
-	if s.encoding > mixed {
+	if s.encoding > tarHeaders {
 		p.Fail(format.Errorf(format.ErrTooNew, "uses compression method %d, which this rd does not know", s.encoding))
 	}
 	s.size = int(p.Uint("a stream's size", format.MaxFrameSize))
@@ -45,6 +47,7 @@ func (s Stream) NeedsDictionary() bool { return s.encoding == zstdWithDictionary
 type Unpacker struct {
 	decoder *zstd.Decoder
 	mixer   *mix.Coder
+	short   []byte // the short form of tar headers
 }
 
 // Unpack returns the content of s, which is either in *buf or still in the payload.
@@ -67,6 +70,11 @@ func (u *Unpacker) Unpack(buf *[]byte, s Stream, dictionary []byte) ([]byte, err
 		}
 		raw = (*buf)[:s.size]
 		err = u.mixer.Unpack(raw, s.packed)
+	case tarHeaders:
+		raw = (*buf)[:s.size]
+		if u.short, err = u.unpackZstd(slices.Grow(u.short[:0], headers.MostShort(s.size)), s, nil); err == nil {
+			err = headers.Expand(raw, u.short)
+		}
 	default:
 		raw, err = u.unpackZstd((*buf)[:0:s.size+slack], s, dictionary)
 	}
