@@ -138,8 +138,8 @@ func readCodeLengths(r *bitReader, l *codeLengths) bool {
 	for _, symbol := range headerOrder[:r.readSpan(headerCountSpan)] {
 		own[symbol] = uint8(r.read(headerLengthBits))
 	}
-	var symbols decoder
-	if !symbols.init(own[:], func(symbol int) entry { return newEntry(plainEntry, symbol, 0) }) {
+	var symbols headerDecoder
+	if !symbols.init(&own) {
 		return false
 	}
 	all, ok := readRuns(r, &symbols, literals+distances)
@@ -150,11 +150,27 @@ func readCodeLengths(r *bitReader, l *codeLengths) bool {
 	return ok
 }
 
+// A headerDecoder has the entry for any next bits of a header.
+type headerDecoder [1 << maxHeaderCodeLength]entry
+
+func (d *headerDecoder) init(lengths *[headerSymbols]uint8) bool {
+	var codes [headerSymbols]code
+	if !assignCodes(codes[:], lengths[:]) {
+		return false
+	}
+	for symbol, c := range codes {
+		if c.length > 0 {
+			fill(d[:], c, newEntry(plainEntry, symbol, 0)|entry(c.length))
+		}
+	}
+	return true
+}
+
 // readRuns reads count code lengths, some of them in runs.
-func readRuns(r *bitReader, symbols *decoder, count int) (lengths []uint8, ok bool) {
+func readRuns(r *bitReader, symbols *headerDecoder, count int) (lengths []uint8, ok bool) {
 	lengths = make([]uint8, 0, count)
 	for len(lengths) < count {
-		e := symbols.decode(r.peek())
+		e := symbols[r.peek()%uint64(len(symbols))]
 		r.at += e.length()
 		symbol := e.value()
 		if e.kind() == invalidEntry || symbol == repeatSymbol && len(lengths) == 0 {

@@ -51,11 +51,11 @@ func (s headerStyle) predict(counts *symbolCounts) []byte {
 	s.setLengths(lengths.distances[:], counts.distances[:], maxCodeLength)
 	literals := withoutLastZeros(lengths.literals[:], literalCountSpan.base)
 	distances := withoutLastZeros(lengths.distances[:], distanceCountSpan.base)
-	var runs []run
+	runs := make([]run, 0, len(literals)+len(distances))
 	if s == zlibHeader {
-		runs = appendRuns(appendRuns(nil, literals), distances)
+		runs = appendRuns(appendRuns(runs, literals), distances)
 	} else {
-		runs = appendRuns(nil, slices.Concat(literals, distances))
+		runs = appendRuns(runs, slices.Concat(literals, distances))
 	}
 
 	var w bitWriter

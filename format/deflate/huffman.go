@@ -18,6 +18,10 @@ func assignCodes(codes []code, lengths []uint8) bool {
 		first = (first + counts[length]) << 1
 	}
 	for symbol, length := range lengths {
+		if length == 0 {
+			codes[symbol] = code{}
+			continue
+		}
 		codes[symbol] = code{bits: bits.Reverse16(uint16(next[length])) >> (16 - length), length: uint16(length)}
 		next[length]++
 	}
@@ -77,11 +81,13 @@ func (d *decoder) init(lengths []uint8, meaning func(symbol int) entry) bool {
 		return false
 	}
 	for symbol, c := range codes[:len(lengths)] {
+		if c.length == 0 {
+			continue
+		}
 		e := meaning(symbol) | entry(c.length)
-		switch {
-		case c.length > shortBits:
+		if c.length > shortBits {
 			fill(d.longTable(c), code{bits: c.bits >> shortBits, length: c.length - shortBits}, e)
-		case c.length > 0:
+		} else {
 			fill(d.short[:], c, e)
 		}
 	}
@@ -100,7 +106,7 @@ func (d *decoder) longTable(c code) []entry {
 
 // fill puts e at every index that starts with c.
 func fill(table []entry, c code, e entry) {
-	for i := int(c.bits); i < len(table); i += 1 << c.length {
+	for i, step := uint(c.bits), uint(1)<<(c.length&31); i < uint(len(table)); i += step {
 		table[i] = e
 	}
 }

@@ -10,17 +10,31 @@ import (
 
 // A treeNode is a symbol, or two nodes joined.
 type treeNode struct {
-	count  int
-	height int
 	parent int
 	length int
 }
 
+// A heapEntry is the number of a node, below its height and its count.
+type heapEntry uint64
+
+const nodeBits, heightBits = 16, 16
+
+func newHeapEntry(count, height, node int) heapEntry {
+	return (heapEntry(count)<<heightBits|heapEntry(height))<<nodeBits | heapEntry(node)
+}
+
+func (e heapEntry) count() int  { return int(e >> nodeBits >> heightBits) }
+func (e heapEntry) height() int { return int(e >> nodeBits % (1 << heightBits)) }
+func (e heapEntry) node() int   { return int(e % (1 << nodeBits)) }
+
+// precedes reports whether e may stand above another entry in the heap.
+func (e heapEntry) precedes(other heapEntry) bool { return e>>nodeBits <= other>>nodeBits }
+
 // A tree grows by joining its two rarest nodes. The symbols are its first nodes.
 type tree struct {
 	nodes  []treeNode
-	heap   []int // from index 1
-	joined []int // the nodes in the order in which they got a parent
+	heap   []heapEntry // from index 1
+	joined []int       // the nodes in the order in which they got a parent
 }
 
 // zlibLengths sets the lengths that zlib would.
@@ -51,12 +65,11 @@ func zlibLengths(lengths []uint8, counts []int, limit int) {
 }
 
 func newTree(counts []int) *tree {
-	t := &tree{nodes: make([]treeNode, len(counts), 2*len(counts)), heap: []int{0}}
+	t := &tree{nodes: make([]treeNode, len(counts), 2*len(counts)), heap: make([]heapEntry, 1, len(counts)+1), joined: make([]int, 0, 2*len(counts))}
 	last := -1
 	for symbol, count := range counts {
 		if count > 0 {
-			t.nodes[symbol].count = count
-			t.heap = append(t.heap, symbol)
+			t.heap = append(t.heap, newHeapEntry(count, 0, symbol))
 			last = symbol
 		}
 	}
@@ -66,8 +79,7 @@ func newTree(counts []int) *tree {
 			last++
 			spare = last
 		}
-		t.nodes[spare].count = 1
-		t.heap = append(t.heap, spare)
+		t.heap = append(t.heap, newHeapEntry(1, 0, spare))
 	}
 	for i := (len(t.heap) - 1) / 2; i >= 1; i-- {
 		t.sink(i)
@@ -75,23 +87,19 @@ func newTree(counts []int) *tree {
 	return t
 }
 
-// precedes reports whether the node at one index of the heap may stand above that at another.
-func (t *tree) precedes(i, j int) bool {
-	a, b := &t.nodes[t.heap[i]], &t.nodes[t.heap[j]]
-	return a.count < b.count || a.count == b.count && a.height <= b.height
-}
-
 func (t *tree) sink(i int) {
-	for child := 2 * i; child < len(t.heap); child = 2 * i {
-		if child+1 < len(t.heap) && t.precedes(child+1, child) {
+	heap, sinking := t.heap, t.heap[i]
+	for child := 2 * i; child < len(heap); child = 2 * i {
+		if child+1 < len(heap) && heap[child+1].precedes(heap[child]) {
 			child++
 		}
-		if t.precedes(i, child) {
-			return
+		if sinking.precedes(heap[child]) {
+			break
 		}
-		t.heap[i], t.heap[child] = t.heap[child], t.heap[i]
+		heap[i] = heap[child]
 		i = child
 	}
+	heap[i] = sinking
 }
 
 func (t *tree) joinRarest() {
@@ -101,12 +109,12 @@ func (t *tree) joinRarest() {
 	t.sink(1)
 	second := t.heap[1]
 
-	a, b := &t.nodes[first], &t.nodes[second]
-	a.parent = len(t.nodes)
-	b.parent = len(t.nodes)
-	t.heap[1] = len(t.nodes)
-	t.nodes = append(t.nodes, treeNode{count: a.count + b.count, height: max(a.height, b.height) + 1})
-	t.joined = append(t.joined, first, second)
+	parent := len(t.nodes)
+	t.nodes[first.node()].parent = parent
+	t.nodes[second.node()].parent = parent
+	t.nodes = append(t.nodes, treeNode{})
+	t.heap[1] = newHeapEntry(first.count()+second.count(), max(first.height(), second.height())+1, parent)
+	t.joined = append(t.joined, first.node(), second.node())
 	t.sink(1)
 }
 

@@ -5,8 +5,6 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
-
-	"rd/format/deflate/internal/sift"
 )
 
 // A predictor guesses the tokens of a piece, as a packer with hash chains would
@@ -63,59 +61,37 @@ func (p *predictor) guess() token {
 
 // search returns the nearest of the longest matches at a place, if it is longer than toBeat.
 func (p *predictor) search(at, toBeat, tries int) token {
-	plain := p.plain
-	wanted := plain[at:min(at+maxMatch, len(plain))]
-	if toBeat >= len(wanted) {
+	longest := min(maxMatch, len(p.plain)-at)
+	if toBeat >= longest {
 		return token{}
 	}
-	nice := min(p.nice, len(wanted))
 	chain := p.chains.before(at)
-	q := sift.Query{
-		Word:     wordAt(plain, at),
-		Start:    max(chain.start, chain.end-int32(tries)),
-		End:      chain.end,
-		Farthest: int32(at - p.family.reach()),
-	}
-	if toBeat >= sift.WordSize {
-		return p.searchLong(&q, at, token{}, toBeat)
-	}
-	enough := min(max(nice, toBeat+1), sift.WordSize)
-	link, length := p.chains.Longest(&q, enough)
-	if length <= toBeat {
-		return token{}
-	}
-	from := int(p.chains.Places[link])
-	if length == enough {
-		length = commonPrefix(wanted, plain[from:])
-	}
-	best := token{length: uint16(length), distance: uint16(at - from)}
-	switch {
-	case p.near && length == p.family.shortest() && best.distance > nearDistance:
-		return token{}
-	case length < sift.WordSize || length >= nice:
-		return best
-	}
-	q.End = link
-	return p.searchLong(&q, at, best, length)
-}
-
-// searchLong goes on with a search once a match has to be longer than a word. It returns best if none is.
-func (p *predictor) searchLong(q *sift.Query, at int, best token, toBeat int) token {
-	const tailSize = 4
-	wanted := p.plain[at:min(at+maxMatch, len(p.plain))]
-	for toBeat < len(wanted) {
-		tail := toBeat + 1 - tailSize
-		if q.End = p.chains.Next(q, p.plain[tail:], binary.LittleEndian.Uint32(wanted[tail:])); q.End < 0 {
+	chain = chain[max(len(chain)-tries, 0):]
+	tile := &p.chains.tile
+	at -= p.chains.tileStart
+	wanted := tile[at : at+longest]
+	nice := min(p.nice, longest)
+	farthest := at - p.family.reach()
+	var best token
+	for ; ; chain = chain[:len(chain)-1] {
+		// A longer match has the four bytes up to the one that the best so far lacks.
+		if tail := toBeat - 3; tail >= 0 {
+			chain = skipUnlike(chain, (*shiftedTile)(tile[tail:]), binary.LittleEndian.Uint32(wanted[tail:]), farthest)
+		}
+		if len(chain) == 0 || int(chain[len(chain)-1]) < farthest {
 			break
 		}
-		from := int(p.chains.Places[q.End])
-		if length := commonPrefix(wanted, p.plain[from:]); length > toBeat {
+		from := int(chain[len(chain)-1])
+		if length := commonPrefix(wanted, tile[from:]); length > toBeat {
 			best = token{length: uint16(length), distance: uint16(at - from)}
 			toBeat = length
-			if length >= p.nice {
+			if length >= nice {
 				break
 			}
 		}
+	}
+	if p.near && int(best.length) == p.family.shortest() && best.distance > nearDistance {
+		return token{}
 	}
 	return best
 }
@@ -147,8 +123,9 @@ func (p *predictor) candidates() iter.Seq[token] {
 	return func(yield func(token) bool) {
 		wanted := p.plain[p.at:min(p.at+maxMatch, len(p.plain))]
 		chain := p.chains.before(p.at)
-		for _, place := range slices.Backward(p.chains.Places[max(chain.start, chain.end-maxChain):chain.end]) {
-			distance := p.at - int(place)
+		for _, link := range slices.Backward(chain[max(len(chain)-maxChain, 0):]) {
+			place := p.chains.tileStart + int(link)
+			distance := p.at - place
 			if distance > WindowSize {
 				return
 			}

@@ -21,31 +21,27 @@ const (
 
 const maxHashBits = 17
 
-// hashAll sets each of hashes to the chain of the same place in plain. That depends on its next four bytes, as little-endian.
+// hashAll sets each of hashes to the chain of the same place in plain. Plain goes on for three more bytes.
 func (f family) hashAll(hashes []uint32, plain []byte) {
-	whole := max(min(len(hashes), len(plain)-3), 0)
-	for at := range hashes[:whole] {
-		hashes[at] = binary.LittleEndian.Uint32(plain[at : at+4])
-	}
-	for at := whole; at < len(hashes); at++ {
-		hashes[at] = uint32(wordAt(plain, at))
-	}
+	word := func(at int) uint32 { return binary.LittleEndian.Uint32(plain[at : at+4]) }
 	switch f {
 	case zlibFamily:
-		for i, word := range hashes {
-			hashes[i] = (word<<10 ^ word>>3&0x1fe0 ^ word>>16&0xff) & 0x7fff
+		hash := uint32(plain[0])<<5 ^ uint32(plain[1])
+		for at, b := range plain[2:][:len(hashes)] {
+			hash = hash<<5 ^ uint32(b)
+			hashes[at] = hash & 0x7fff
 		}
 	case chromiumFamily:
-		for i, word := range hashes {
-			hashes[i] = (word*66521 + 66521) >> 16 & 0x7fff
+		for at := range hashes {
+			hashes[at] = (word(at)*66521 + 66521) >> 16 & 0x7fff
 		}
 	case goFamily:
-		for i, word := range hashes {
-			hashes[i] = bits.ReverseBytes32(word) * 0x1e35a7bd >> (32 - maxHashBits)
+		for at := range hashes {
+			hashes[at] = bits.ReverseBytes32(word(at)) * 0x1e35a7bd >> (32 - maxHashBits)
 		}
 	default:
-		for i, word := range hashes {
-			hashes[i] = word * 2654435761 >> (32 - maxHashBits)
+		for at := range hashes {
+			hashes[at] = word(at) * 2654435761 >> (32 - maxHashBits)
 		}
 	}
 }
