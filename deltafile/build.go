@@ -36,7 +36,8 @@ type builder struct {
 // A buildJob is one segment in flight.
 type buildJob struct {
 	blueprint
-	data      []byte
+	data      []byte // is in buffer, unless it is only zeros
+	buffer    []byte
 	oldData   []byte // what the old file has at the same offset
 	hash      sums.Subtree
 	deferrals []*deferral
@@ -46,7 +47,12 @@ type buildJob struct {
 
 // build runs for many segments at once.
 func (b *builder) build(j *buildJob, worker int) (err error) {
-	j.data = resize(j.data[:0], j.size)
+	if !needsCheck(j.ops) && j.size <= sums.MostZeros && b.amend == nil {
+		j.data, j.deferrals = sums.Zeros(j.size), nil
+		return b.check(j)
+	}
+	j.buffer = resize(j.buffer[:0], j.size)
+	j.data = j.buffer
 	j.deferrals, err = b.assemblers[worker].assemble(j.data, &j.blueprint, b.old)
 	if err != nil || j.isIncomplete() {
 		return err

@@ -88,6 +88,9 @@ func (e *encoder) encode(ctx context.Context, dst io.Writer, in segment.Input) (
 	}
 	in.BlockSize = e.header.scheme.BlockSize
 	in.Mark = true
+	if e.newMatcher != nil {
+		in.Open = e.opened
+	}
 	in.Hash = e.header.format == format.RD
 	size, digest, err := e.process(ctx, in)
 	if err != nil {

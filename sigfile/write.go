@@ -92,7 +92,9 @@ func prepare(old io.Reader, opts *Options) (segment.Input, *Info, error) {
 	}
 	in.BlockSize = info.BlockSize
 	in.Hash = info.Format == format.RD
-	in.Mark = !info.Opaque
+	if in.Mark = !info.Opaque; in.Mark {
+		in.Open = info.FarVersion
+	}
 	return in, info, nil
 }
 

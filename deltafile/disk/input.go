@@ -153,6 +153,15 @@ func (in *Input) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// SkipHole moves [Input.Read] past the next size bytes if they lie in a hole, and reports whether it has.
+func (in *Input) SkipHole(size int) bool {
+	if !in.sparse || holeAt(in.file.system(), in.start+in.position) < int64(size) {
+		return false
+	}
+	in.position += int64(size)
+	return true
+}
+
 // ReadAt reads an input that has a size. It is safe for concurrent use.
 func (in *Input) ReadAt(p []byte, offset int64) (int, error) {
 	var content io.ReaderAt = in.file

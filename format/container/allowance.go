@@ -9,14 +9,14 @@ const (
 )
 
 // An allowance is how many more plain bytes may be unpacked. One input has one, for all depths.
-type allowance struct{ left int64 }
+type allowance struct{ left, perByte int64 }
 
-func newAllowance() *allowance { return &allowance{left: maxBurst} }
+func newAllowance() *allowance { return &allowance{left: maxBurst, perByte: maxExpansion} }
 
 // admit charges for p, unless that would overdraw the allowance.
 func (a *allowance) admit(p *Part) bool {
 	if p.Depth == 0 {
-		a.left = min(a.left+maxExpansion*p.Size, maxBurst)
+		a.left = min(a.left+a.perByte*p.Size, maxBurst)
 	}
 	cost := p.PlainSize
 	if p.Zero {

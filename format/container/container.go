@@ -68,6 +68,8 @@ type Part struct {
 
 	// Piece has the bytes. They are never overwritten.
 	Piece stream.Piece
+
+	isCut bool // it is the last only because the input has ended
 }
 
 // End returns where the packed bytes end.

@@ -1,17 +1,7 @@
 package container
 
 import (
-	"sync"
-
 	"rd/format/stream"
-	"rd/format/sums"
-)
-
-// A part ends with the first block that brings it to minPartSize packed bytes, or
-// else soon after MaxPartPlain plain ones.
-const (
-	minPartSize  = 1 << 10
-	MaxPartPlain = 256 << 10
 )
 
 // A streamReader cuts the streams of one depth into parts, and has their plain bytes
@@ -22,11 +12,11 @@ type streamReader struct {
 	inner     *Scanner // nil at the last depth
 	allowance *allowance
 	found     func(*Part)
+	ahead     Ahead
 
-	decoders  [stream.Zstd + 1]stream.Decoder // by format; nil until one is needed
-	slab      []byte                          // the latest plain bytes, which parts point into
-	plainSize int64                           // of all the parts so far
-	isInRun   bool                            // inner has been given some of a run
+	cutter    cutter
+	plainSize int64 // of all the parts so far
+	isInRun   bool  // inner has been given some of a run
 
 	// These are about the current member. That is one stream, or several if a tar runs
 	// through them, as it does through the many members of a gzip file from bgzip.
@@ -62,16 +52,19 @@ func (r *streamReader) read(kind Kind) (wasted int64) {
 	if kind == Zip {
 		r.endRun()
 	}
-	decoder := r.startDecoder(kind.Format())
+	parts := r.partsOf(kind)
 	end := r.in.offset
 	for first := true; ; first = false {
-		from := decoder.Position()
-		p, ok := r.nextPart(kind, decoder)
+		from := parts.position()
+		p, ok := parts.next()
 		if ok && first && p.Last && p.PlainSize == 0 {
 			break
 		}
+		if ok {
+			p.Depth, p.PlainOffset = r.depth, r.plainSize
+		}
 		if !ok || !r.allowance.admit(p) {
-			to := decoder.Position()
+			to := parts.position()
 			wasted = 1 + (to.Bit-from.Bit)/8 + (to.Plain-from.Plain)/plainPerByte
 			if kind.Format().IsChained() {
 				wasted += failedUnitCost
@@ -96,12 +89,18 @@ func (r *streamReader) read(kind Kind) (wasted int64) {
 	return wasted
 }
 
-func (r *streamReader) startDecoder(f stream.Format) stream.Decoder {
-	if r.decoders[f] == nil {
-		r.decoders[f] = f.NewDecoder()
+// A partSource gives the parts of one stream, as far as they do not depend on what came before it.
+type partSource interface {
+	// next returns the part that starts with the first unread byte, and leaves the bytes unread. It fails if they are invalid.
+	next() (*Part, bool)
+	position() stream.Position
+}
+
+func (r *streamReader) partsOf(kind Kind) partSource {
+	if parts := r.ahead.take(kind, r.in); parts != nil {
+		return parts
 	}
-	r.decoders[f].Reset()
-	return r.decoders[f]
+	return r.cutter.start(kind, r.in)
 }
 
 // failedUnitCost stands for the work on a block of xz or zstd, which fails as a whole.
@@ -109,73 +108,6 @@ const failedUnitCost = 4 << 10
 
 // plainPerByte is about how many plain bytes take as long to make as a packed one takes to decode.
 const plainPerByte = 32
-
-// nextPart unpacks from the first unread byte, and leaves the bytes unread.
-func (r *streamReader) nextPart(kind Kind, decoder stream.Decoder) (*Part, bool) {
-	from := decoder.Position()
-	window := int(min(from.Plain, int64(kind.Format().Overlap())))
-	r.makeRoom(window)
-	plainStart := len(r.slab)
-	isLast, err := r.decodePart(decoder)
-	if err != nil {
-		return nil, false
-	}
-	to := decoder.Position()
-	packed := r.in.unread[:(to.Bit+7)/8-from.Bit/8]
-	own := packed[(from.Bit+7)/8-from.Bit/8:]
-	plain := r.slab[plainStart-window:]
-	p := &Part{
-		Kind:        kind,
-		Depth:       r.depth,
-		Reach:       decoder.Window(),
-		Last:        isLast,
-		Offset:      r.in.offset + int64(len(packed)-len(own)),
-		Size:        int64(len(own)),
-		Hash:        sums.HashSegment(own, 0).Check(),
-		PlainOffset: r.plainSize,
-		PlainSize:   to.Plain - from.Plain,
-		Zero:        window == kind.Format().Overlap() && len(plain) >= shortestZeros && sums.IsZero(plain),
-		Piece:       stream.Piece{From: from, To: to, Packed: packed, Plain: plain, Window: window},
-	}
-	if p.Zero { // the slab ends with the right window without them
-		r.slab = r.slab[:plainStart]
-		p.Piece.Plain = zeros()[:len(plain)]
-	}
-	return p, true
-}
-
-// Parts with at least shortestZeros and nothing else share their bytes, and so take no memory.
-const shortestZeros = 32 << 10
-
-var zeros = sync.OnceValue(func() []byte { return make([]byte, stream.MaxChained) })
-
-// makeRoom starts another slab, with the window at its start, if a part may not fit in this one.
-func (r *streamReader) makeRoom(window int) {
-	const slabSize = 4 * MaxPartPlain
-	if cap(r.slab)-len(r.slab) < MaxPartPlain+stream.Slack {
-		r.slab = append(make([]byte, 0, slabSize), r.slab[len(r.slab)-window:]...)
-	}
-}
-
-// decodePart adds a part's plain bytes to the slab. A stream that is cut off ends
-// with the last token, or block of xz or zstd, that is whole.
-func (r *streamReader) decodePart(decoder stream.Decoder) (isLast bool, err error) {
-	from := decoder.Position()
-	limit := len(r.slab) + MaxPartPlain
-	packedSize := func() int64 { return decoder.Position().Bit/8 - from.Bit/8 }
-	for {
-		var stop stream.Stop
-		r.slab, stop, err = decoder.Decode(r.slab, r.in.unread[packedSize():], limit)
-		switch {
-		case err != nil:
-			return false, err
-		case stop == stream.StreamEnd, stop == stream.NeedsInput && !r.in.wait():
-			return true, nil
-		case stop == stream.Full, stop == stream.BlockEnd && packedSize() >= minPartSize:
-			return false, nil
-		}
-	}
-}
 
 // report passes p on, and its plain bytes to the next depth.
 func (r *streamReader) report(p *Part) {

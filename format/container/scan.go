@@ -63,6 +63,9 @@ func (s *Scanner) Scan(data []byte, endsMember bool) {
 	}
 }
 
+// Use gives the scanner streams from among its next bytes, in place of any that it was given before.
+func (s *Scanner) Use(ahead Ahead) { s.streams.ahead = ahead }
+
 // ScanUnmarked is a faster [Scanner.Scan], for bytes in which [AppendMarks] has found nothing to open.
 func (s *Scanner) ScanUnmarked(data []byte, endsMember bool) {
 	if !s.IsWalking() {

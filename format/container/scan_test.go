@@ -29,14 +29,16 @@ type result struct {
 	parts  []string                   // each with all that a signature records of it
 }
 
+func (r *result) add(p *container.Part) {
+	r.census.Add(p)
+	r.plain[p.Depth] = append(r.plain[p.Depth], p.Plain()...)
+	r.parts = append(r.parts, fmt.Sprint(p.Depth, p.First, p.Offset, p.Size, p.Hash, p.PlainSize, p.Starts))
+}
+
 // scan gives the members to a scanner in steps of the given size.
 func scan(step int, members ...[]byte) *result {
 	r := &result{}
-	scanner := container.NewScannerFor(format.LatestVersion, func(p *container.Part) {
-		r.census.Add(p)
-		r.plain[p.Depth] = append(r.plain[p.Depth], p.Plain()...)
-		r.parts = append(r.parts, fmt.Sprint(p.Depth, p.First, p.Offset, p.Size, p.Hash, p.PlainSize, p.Starts))
-	})
+	scanner := container.NewScannerFor(format.LatestVersion, r.add)
 	defer scanner.Close()
 	for _, m := range members {
 		for ; len(m) > step; m = m[step:] {
@@ -198,4 +200,30 @@ func FuzzScanner(f *testing.F) {
 			t.Fatalf("%v\nwant %v", got, want)
 		}
 	})
+}
+
+func TestReadingAheadChangesNothing(t *testing.T) {
+	text := packtest.Prose(1, 200_000)
+	var entries []member
+	for i := range 30 {
+		entries = append(entries, member{Name: fmt.Sprint(i), Content: text[i*999:][:i*i*100]})
+	}
+	input := slices.Concat(packtest.Zip(2020, entries...), packtest.XZ(packtest.Gzip(text, 1), 30_000), packtest.Zstd(text, 2), zlibBlocks(text, 5000, 3))
+	for _, size := range []int{len(input), 100_000, 7777} {
+		// The first member ends within a stream that reading ahead has found whole.
+		members := [][]byte{input[:50_000], input[50_000:]}
+		got := &result{}
+		scanner := container.NewScannerFor(format.LatestVersion, got.add)
+		offset := 0
+		for _, m := range members {
+			for end := offset + len(m); offset < end; offset = min(offset+size, end) {
+				scanner.Use(container.ReadAhead(format.LatestVersion, input[offset:min(offset+size, len(input))], int64(offset)))
+				scanner.Scan(input[offset:min(offset+size, end)], offset+size >= end)
+			}
+		}
+		scanner.Close()
+		if want := scan(atOnce, members...); !slices.Equal(got.parts, want.parts) || !bytes.Equal(got.plain[0], want.plain[0]) {
+			t.Errorf("in steps of %d: %+v, want %+v", size, got.census, want.census)
+		}
+	}
 }

@@ -56,6 +56,8 @@ func (in Input) NewScanner(found func(*container.Part)) *container.Scanner {
 
 // ShowTo gives a scanner the segment's own bytes, member by member.
 func (s *Segment) ShowTo(scanner *container.Scanner) {
+	scanner.Use(s.ahead)
+	s.ahead = container.Ahead{}
 	for _, m := range s.Members {
 		scan := scanner.Scan
 		if s.IsMarked && !slices.ContainsFunc(s.MarksIn(m), container.Mark.CanOpen) {

@@ -14,6 +14,7 @@ const spareJobs = 2
 // A job is a segment in flight.
 type job[State any] struct {
 	segment Segment
+	buffer  []byte // for its data
 	state   State
 }
 
@@ -33,7 +34,7 @@ func Process[State any](
 		if err := r.load(s); err != nil {
 			return err
 		}
-		s.IsBlank = sums.IsZero(s.Data)
+		s.IsBlank = s.IsBlank || sums.IsZero(s.Data)
 		if in.Hash {
 			s.Hash = s.hash()
 		}
@@ -41,6 +42,9 @@ func Process[State any](
 		s.Marks = s.Marks[:0]
 		if in.Mark && !s.IsBlank {
 			s.Marks = container.AppendMarks(s.Marks, s.Data, s.Offset, s.Size)
+		}
+		if len(s.Marks) > 0 && in.Open > 0 && pipeline.Threads(threads) > 1 {
+			s.ahead = container.ReadAhead(in.Open, s.Data[s.Marks[0].Offset-s.Offset:s.Size], s.Marks[0].Offset)
 		}
 		work(s, &j.state)
 		return nil
@@ -77,7 +81,7 @@ func submitAll[State any](stage *pipeline.Stage[job[State]], r *reader) error {
 		if err != nil {
 			return err
 		}
-		if err := r.next(&j.segment); err != nil {
+		if err := r.next(&j.segment, &j.buffer); err != nil {
 			return err
 		}
 		if j.segment.Size == 0 {

@@ -5,6 +5,7 @@ import (
 
 	"rd/format"
 	"rd/format/container"
+	"rd/format/sums"
 )
 
 // A reader fills segments in order.
@@ -30,18 +31,25 @@ func newReader(in Input) *reader {
 }
 
 // next makes s the next segment, whose size is 0 after the last.
-func (r *reader) next(s *Segment) error {
+func (r *reader) next(s *Segment, buffer *[]byte) error {
 	want := r.segmentSize + r.lookahead
 	left := r.in.Size - r.offset
 	if r.in.Size >= 0 {
 		want = int(min(int64(want), left+1)) // one more, to see the end
 	}
 	s.Offset = r.offset
-	s.Data = slices.Grow(s.Data[:0], want)[:want]
-	if r.in.At != nil {
+	*buffer = slices.Grow((*buffer)[:0], want)
+	s.Data = (*buffer)[:want]
+	s.IsBlank = r.skipHole(want)
+	switch {
+	case s.IsBlank:
+		s.Data = sums.Zeros(want)
+	case r.in.At != nil:
 		s.Data = s.Data[:min(int64(want), left)] // for load to fill
-	} else if err := r.read(s); err != nil {
-		return err
+	default:
+		if err := r.read(s); err != nil {
+			return err
+		}
 	}
 	s.Size = min(r.segmentSize, len(s.Data))
 	s.AtEnd = len(s.Data) < want
@@ -52,6 +60,12 @@ func (r *reader) next(s *Segment) error {
 	r.findMembers(s)
 	r.offset += int64(s.Size)
 	return nil
+}
+
+// skipHole moves past a whole segment with so many bytes of data, if it need not be read.
+func (r *reader) skipHole(size int) bool {
+	isInside := r.offset > 0 && size == r.segmentSize+r.lookahead && r.offset+int64(size) < r.in.Size // past the head that was peeked at
+	return r.in.Holes != nil && isInside && size <= sums.MostZeros && sums.IsZero(r.carry) && r.in.Holes.SkipHole(size-len(r.carry))
 }
 
 // read fills s.Data from the stream, and shortens it if the stream ends.

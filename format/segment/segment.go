@@ -49,6 +49,8 @@ type Segment struct {
 	// Marks are where compressed data seems to start in the segment's own bytes. They are known only if it IsMarked.
 	Marks    []container.Mark
 	IsMarked bool
+
+	ahead container.Ahead // for [Segment.ShowTo]
 }
 
 // End returns where the segment's own bytes end.
@@ -67,6 +69,7 @@ func (s *Segment) Bytes(offset int64, size int) []byte {
 func (s *Segment) CopyFrom(other *Segment) {
 	buffers := *s
 	*s = *other
+	s.ahead = container.Ahead{}
 	s.Data = append(buffers.Data[:0], other.Data...)
 	s.Members = append(buffers.Members[:0], other.Members...)
 	s.Marks = append(buffers.Marks[:0], other.Marks...)
@@ -76,12 +79,21 @@ func (s *Segment) CopyFrom(other *Segment) {
 type Input struct {
 	Reader    io.Reader
 	At        io.ReaderAt // if set, workers read from it for themselves, and Size is needed
+	Holes     Holes       // may be nil
 	Size      int64       // -1 if unknown
 	Cuts      []int64     // where the members of a folder end
 	IsTar     bool        // cut at the members of a tar, if there turn out to be any
 	BlockSize int
 	Hash      bool // compute Segment.Hash and the digest
 	Mark      bool // find Segment.Marks
+	// Open, unless it is 0, is a version of rd's format. The workers then decompress the marked streams that a scanner for it will open.
+	Open int
+}
+
+// Holes is a reader that knows where it has nothing but zeros.
+type Holes interface {
+	// SkipHole moves past the next size bytes if they lie in a hole, and reports whether it has.
+	SkipHole(size int) bool
 }
 
 // InputOf describes what is left in r, which is the stream of folder unless that is nil.
@@ -92,7 +104,8 @@ func InputOf(r io.Reader, folder *tree.Listing) (Input, error) {
 		in.At, _ = r.(io.ReaderAt) // opening files is slow enough to share out
 		return in, folder.Validate()
 	}
-	return Input{Reader: r, Size: sizeLeft(r)}, nil
+	holes, _ := r.(Holes)
+	return Input{Reader: r, Holes: holes, Size: sizeLeft(r)}, nil
 }
 
 // sizeLeft is [SizeOf] less what has been read of r, if it tells.

@@ -53,6 +53,9 @@ const leafSize = guts.MaxSIMD * guts.ChunkSize
 
 func hashTree(s stretch) guts.Node {
 	size := len(s.data)
+	if size <= leafSize && s.isBlank {
+		s.data = Zeros(size)
+	}
 	if size <= leafSize {
 		return guts.CompressSlice(s.data, &guts.IV, s.chunk, 0)
 	}

@@ -9,7 +9,16 @@ import (
 // PageSize is the unit in which zeros are looked for, and in which files have holes.
 const PageSize = 4096
 
-var zeroPage [PageSize]byte
+// MostZeros is the most that [Zeros] gives.
+const MostZeros = 3 << 20
+
+// The system keeps only one page for all of these, so that reading them never leaves the cache.
+var zeros [MostZeros]byte
+
+var zeroPage = (*[PageSize]byte)(zeros[:])
+
+// Zeros returns so many zero bytes, which must not be changed.
+func Zeros(size int) []byte { return zeros[:size:size] }
 
 // IsZero reports whether every byte of p is zero.
 func IsZero(p []byte) bool {

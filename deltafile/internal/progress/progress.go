@@ -4,6 +4,8 @@ package progress
 import (
 	"io"
 	"sync/atomic"
+
+	"rd/format/segment"
 )
 
 // A Meter reports how much of some work is done. It is safe for concurrent use.
@@ -58,4 +60,13 @@ func (w watched) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := w.Source.ReadAt(p, offset)
 	w.meter.Add(n)
 	return n, err
+}
+
+// SkipHole is that of the source, if it has one.
+func (w watched) SkipHole(size int) bool {
+	holes, ok := w.Source.(segment.Holes)
+	if ok = ok && holes.SkipHole(size); ok {
+		w.meter.Add(size)
+	}
+	return ok
 }

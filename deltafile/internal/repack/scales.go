@@ -75,7 +75,20 @@ func (s *scales) compressedSize(method codec.Method) (int, error) {
 	if method == codec.None {
 		return len(s.literals), nil
 	}
+	sample := sampleOf(s.literals)
 	s.trial = s.trial[:0]
-	err := s.packer.Pack(&s.trial, codec.Zstd, s.literals, codec.Hints{})
-	return len(s.trial), err
+	err := s.packer.Pack(&s.trial, codec.Zstd, sample, codec.Hints{})
+	return int(int64(len(s.trial)) * int64(len(s.literals)) / int64(max(len(sample), 1))), err
+}
+
+// sampleOf moves a few stretches of long data to its start, and returns those.
+func sampleOf(data []byte) []byte {
+	const stretches, stretchSize = 4, 48 << 10
+	if len(data) <= 2*stretches*stretchSize {
+		return data
+	}
+	for i := range stretches {
+		copy(data[i*stretchSize:][:stretchSize], data[i*(len(data)/stretches):])
+	}
+	return data[:stretches*stretchSize]
 }
