@@ -73,10 +73,16 @@ func (t *needsTally) needs() Needs {
 	return n
 }
 
-// A MemoryError says that there is too little memory for some work. It comes before the work starts, unless the delta is read from a pipe.
-type MemoryError struct{ Needed, Available int64 }
+// A MemoryError says that there is too little memory for some work.
+type MemoryError struct {
+	Needed    int64 // 0 if that is unknown
+	Available int64
+}
 
 func (e *MemoryError) Error() string {
+	if e.Needed == 0 {
+		return fmt.Sprintf("needs more memory than the %d MiB that can be used", e.Available>>20)
+	}
 	return fmt.Sprintf("needs %d MiB of memory, but only %d MiB can be used", (e.Needed+1<<20-1)>>20, e.Available>>20)
 }
 

@@ -99,8 +99,7 @@ func (d *Delta) buildSegments(ctx context.Context, b *builder) error {
 		b.earlier = b.keeper
 	}
 	defer b.keeper.close()
-	// One job is filled while another is written. A single thread may mean that memory is short.
-	spareJobs := min(threads, 2)
+	const spareJobs = 2 // one is filled while another is written
 	stage := pipeline.Start(ctx, threads, spareJobs, b.build, b.finish)
 	submit := func(next *blueprint) error {
 		job, err := stage.Next()

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"rd/deltafile/internal/exact"
+	"rd/deltafile/internal/lanes"
 	"rd/deltafile/internal/match"
 	"rd/deltafile/internal/repack"
 	"rd/format"
@@ -26,7 +27,7 @@ type Options struct {
 	Compress codec.Method  // default: codec.Zstd; rdiff's format is never compressed
 	// Threads is the number of cores to use, all of them if 0.
 	Threads int
-	// Memory, unless it is 0, is how many bytes may be used to recompress xz and zstd. A stream that needs more is carried as it is.
+	// Memory, unless it is 0, is how many bytes may be used. Caches are then smaller, and xz or zstd that needs more is carried as it is.
 	Memory int64
 	// Version, unless it is 0, is the newest version of rd's format to use. It may not be above the signature's far version.
 	Version int
@@ -130,7 +131,7 @@ func Write(ctx context.Context, dst io.Writer, sig *sigfile.Signature, src io.Re
 	}
 	e.chooseStreams(sig, opts.Opaque, func() repack.Matcher { return source.NewMatcher() })
 	if opts.Old != nil {
-		e.oldContent, err = exact.NewOld(ctx, opts.Old, blocks, e.forbidden, opts.Threads)
+		e.oldContent, err = exact.NewOld(ctx, opts.Old, blocks, e.forbidden, lanes.Limits{Threads: opts.Threads, Memory: opts.Memory})
 		if err != nil {
 			return nil, err
 		}

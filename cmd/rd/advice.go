@@ -14,6 +14,7 @@ import (
 	"rd/deltafile/update"
 	"rd/format"
 	"rd/format/carrier"
+	"rd/format/codec"
 )
 
 // advise returns what to do about an error, or "".
@@ -34,6 +35,9 @@ func (c *command) advise(err error) string {
 	}
 	if _, ok := errors.AsType[*format.JoinedError](err); ok {
 		return "Keep them as separate files. To apply several deltas: rd patch --in-place OLD DELTA..."
+	}
+	if _, ok := errors.AsType[*deltafile.MemoryError](err); ok {
+		return c.adviseOnMemory()
 	}
 	if applied, ok := errors.AsType[*update.AppliedError](err); ok {
 		return adviseOnApplied(applied)
@@ -92,6 +96,18 @@ func (c *command) adviseOnUnfinished(err error) string {
 	return ""
 }
 
+func (c *command) adviseOnMemory() string {
+	switch {
+	case c.verb == "patch":
+		return "Allow rd more memory, or ask for a delta that is made with --opaque."
+	case c.compress == codec.Best:
+		return "Allow rd more memory, or leave out --compress best."
+	case c.exact:
+		return "Allow rd more memory, or make the delta from a signature."
+	}
+	return "Allow rd more memory, or make the signature with --opaque and a larger -b."
+}
+
 func adviseOnApplied(e *update.AppliedError) string {
 	const askStatus = "To see which version it is, name all the deltas at hand: rd status OLD DELTA..."
 	if e.IsProved {
@@ -131,9 +147,6 @@ func generalAdvice(err error) string {
 	}
 	if _, ok := errors.AsType[rebuildFailure](err); ok {
 		return adviseOnRebuildFailure(err)
-	}
-	if _, ok := errors.AsType[*deltafile.MemoryError](err); ok {
-		return "Allow rd more memory, or ask for a delta that is made with --opaque."
 	}
 	if _, ok := errors.AsType[*deltafile.VersionError](err); ok {
 		return "Leave out --format, or upgrade that rd and make a new signature."

@@ -21,16 +21,16 @@ func (c *command) app() *cli.App {
 		ExitErrHandler: func(*cli.Context, error) {},
 		Action:         c.describe,
 		Commands: []*cli.Command{
-			newVerb("signature", "describe the old version", signatureHelp, c.signature, c.signatureFlags()),
-			newVerb("delta", "work out what the new version adds", deltaHelp, c.delta, c.deltaFlags()),
-			newVerb("patch", "make the new version", patchHelp, c.patch, c.patchFlags()),
-			newVerb("status", "say which version a file or folder is", statusHelp, c.status, c.statusFlags()),
-			newVerb("info", "describe and check a signature, delta or part", infoHelp, c.info, c.infoFlags()),
+			c.newVerb("signature", "describe the old version", signatureHelp, c.signature, c.signatureFlags()),
+			c.newVerb("delta", "work out what the new version adds", deltaHelp, c.delta, c.deltaFlags()),
+			c.newVerb("patch", "make the new version", patchHelp, c.patch, c.patchFlags()),
+			c.newVerb("status", "say which version a file or folder is", statusHelp, c.status, c.statusFlags()),
+			c.newVerb("info", "describe and check a signature, delta or part", infoHelp, c.info, c.infoFlags()),
 		},
 	}
 }
 
-func newVerb(name, usage, help string, run func(context.Context, []string) error, flags []cli.Flag) *cli.Command {
+func (c *command) newVerb(name, usage, help string, run func(context.Context, []string) error, flags []cli.Flag) *cli.Command {
 	return &cli.Command{
 		Name:        name,
 		Usage:       usage,
@@ -38,7 +38,7 @@ func newVerb(name, usage, help string, run func(context.Context, []string) error
 		Description: help,
 		Flags:       flags,
 		HideHelp:    true, // or a file named help would be a command
-		Action:      func(line *cli.Context) error { return run(line.Context, line.Args().Slice()) },
+		Action:      func(line *cli.Context) error { return c.within(line.Context, line.Args().Slice(), run) },
 	}
 }
 

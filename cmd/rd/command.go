@@ -64,13 +64,26 @@ func (c *command) dispatch(ctx context.Context, args []string) error {
 		return err
 	}
 	c.files.PartDirs = c.partDirs
-	c.memory = usableMemory()
-	c.threads = fitToMemory(c.threads, c.memory)
+	return app.RunContext(ctx, args)
+}
+
+// within runs a verb within the cores and the memory that it may use.
+func (c *command) within(ctx context.Context, names []string, run func(context.Context, []string) error) (err error) {
+	limits := systemMemory()
+	c.memory = limits.usable
+	if c.threads, err = limits.fit(c.memoryUse(c.verb, names), c.threads); err != nil {
+		return err
+	}
 	if c.threads > 0 {
 		previous := runtime.GOMAXPROCS(min(c.threads, runtime.NumCPU()))
 		defer runtime.GOMAXPROCS(previous)
 	}
-	return app.RunContext(ctx, args)
+	if c.verb == "signature" || c.verb == "delta" { // an update is better left to try
+		var stop func()
+		ctx, stop = limits.watch(ctx)
+		defer stop()
+	}
+	return run(ctx, names)
 }
 
 // An arity says how many file names a verb takes.

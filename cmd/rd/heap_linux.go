@@ -16,7 +16,7 @@ import (
 // collector does not run again and again as rd sets up buffers that it will keep.
 func prepareHeap() (ballast []byte) {
 	const reserve, ballastSize = 256 << 20, 32 << 20
-	if usableMemory() < 4*reserve || hasLimit(unix.RLIMIT_AS) || hasLimit(unix.RLIMIT_DATA) {
+	if systemMemory().usable < 4*reserve || hasLimit(unix.RLIMIT_AS) || hasLimit(unix.RLIMIT_DATA) {
 		return nil
 	}
 	gcPercent := debug.SetGCPercent(-1)

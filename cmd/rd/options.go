@@ -18,7 +18,7 @@ type options struct {
 	check, inPlace, keepModes, exact, archive, oneFileSystem, overwrite, keepLocal, undo bool
 
 	threads       int
-	memory        int64 // that rd may use, 0 if that is unknown
+	memory        int64 // that rd may use
 	format        format.Format
 	version       int             // of rd's format, 0 unless one was asked for
 	signing       sigfile.Options // only the fields that flags set

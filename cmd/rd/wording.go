@@ -25,7 +25,10 @@ func describeError(err error) string {
 		return describeUndecided(undecided)
 	}
 	file, ok := errors.AsType[*format.FileError](err)
+	lack, lacksMemory := errors.AsType[*deltafile.MemoryError](err)
 	switch {
+	case lacksMemory && (!ok || lack.Needed == 0):
+		return "this command " + describeLack(lack)
 	case !ok:
 		return err.Error()
 	case file.Op != "":
@@ -188,7 +191,7 @@ func describeFault(file string, cause error) string {
 	case *update.ArchiveError:
 		return fmt.Sprintf("cannot give the sender's rights to %s: %s", abridge(cause.Files), describeRefusal(cause.Reason))
 	case *deltafile.MemoryError:
-		return fmt.Sprintf("%s needs %s of memory, but rd can use only %s here", file, humanSize(cause.Needed), humanSize(cause.Available))
+		return file + " " + describeLack(cause)
 	case *deltafile.VersionError:
 		return fmt.Sprintf("%s comes from an rd that cannot apply format %d", file, cause.Asked)
 	case *deltafile.WrongOldError:
@@ -249,6 +252,14 @@ var faults = phrases{
 	{update.ErrCannotUndo, "%s " + isHalfway + ", and the older rd that began it kept no way back"},
 	{update.ErrUndoDevice, "%s is a device, whose update cannot be taken back"},
 	{update.ErrOtherUpdate, "%s " + isHalfway + ", and that one had another delta, or another choice of --keep-modes"},
+}
+
+func describeLack(e *deltafile.MemoryError) string {
+	needed := "more"
+	if e.Needed > 0 {
+		needed = humanSize(e.Needed) + " of"
+	}
+	return fmt.Sprintf("needs %s memory, but rd can use only %s here", needed, humanSize(e.Available))
 }
 
 func nameNext(kind format.Kind) string {

@@ -42,6 +42,9 @@ func Start[Job any](
 	finish func(job *Job) error,
 ) *Stage[Job] {
 	threads = Threads(threads)
+	if threads == 1 { // which may mean that memory is short
+		spare = min(spare, 1)
+	}
 	jobs := threads + spare
 	s := &Stage[Job]{
 		work:        work,

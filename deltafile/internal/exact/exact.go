@@ -11,6 +11,7 @@ import (
 	"context"
 	"io"
 
+	"rd/deltafile/internal/lanes"
 	"rd/deltafile/internal/unpack"
 	"rd/format/container"
 	"rd/format/segment"
@@ -34,18 +35,24 @@ type Old struct {
 	forbidden segment.Spans
 }
 
-// unpackedCacheSize is how much of what the old streams hold is kept.
-const unpackedCacheSize = 96 << 20
+// cacheSize returns how much of what the old streams hold is kept. That bears only on the speed.
+func cacheSize(limits lanes.Limits) int {
+	const most, share = 96 << 20, 16
+	if limits.Memory == 0 {
+		return most
+	}
+	return int(min(limits.Memory/share, most))
+}
 
 // NewOld reads all of an old version, to index it.
-func NewOld(ctx context.Context, file io.ReaderAt, layout Layout, forbidden segment.Spans, threads int) (*Old, error) {
+func NewOld(ctx context.Context, file io.ReaderAt, layout Layout, forbidden segment.Spans, limits lanes.Limits) (*Old, error) {
 	old := &Old{
-		content:   unpack.NewReader(ctx, file, layout.OuterSize(), unpackedCacheSize),
+		content:   unpack.NewReader(ctx, file, layout.OuterSize(), cacheSize(limits)),
 		size:      layout.Size(),
 		streams:   layout.Streams(),
 		forbidden: forbidden,
 	}
-	if err := old.anchors.build(ctx, old, threads); err != nil {
+	if err := old.anchors.build(ctx, old, limits.Threads); err != nil {
 		old.Close()
 		return nil, err
 	}

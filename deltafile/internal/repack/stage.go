@@ -61,7 +61,12 @@ type Options struct {
 	Emit func(*segment.Segment, []op.Op) error
 }
 
-func (o *Options) limits() lanes.Limits { return lanes.Limits{Threads: o.Threads, Memory: o.Memory} }
+// Recompressing may have one part in so many of the memory. A sender needs the rest for matching.
+const memoryShare = 2
+
+func (o *Options) limits() lanes.Limits {
+	return lanes.Limits{Threads: o.Threads, Memory: (o.Memory + memoryShare - 1) / memoryShare}
+}
 
 // findPart is like [Old.FindPart], but only for an address that may be copied.
 func (o *Options) findPart(p *container.Part, likely ...int64) (address int64, ok bool) {
@@ -182,4 +187,4 @@ func (s *Stage) Wait(err error) error {
 }
 
 // LackedMemory returns how many bytes it would have taken to recompress a stream that there was too little memory for, or 0. It comes after Wait.
-func (s *Stage) LackedMemory() int64 { return s.linker.lackedMemory }
+func (s *Stage) LackedMemory() int64 { return memoryShare * s.linker.lackedMemory }
