@@ -6,10 +6,13 @@ import "golang.org/x/sys/cpu"
 
 // skip is skipGeneric, but may stop early.
 func (s *Set) skip(data []byte) int {
-	const stride = 32
+	const stride = 64
 	size := (len(data) - 1) &^ (stride - 1) // the kernel reads one byte more
-	if !cpu.X86.HasAVX2 || size <= 0 {
+	switch {
+	case !cpu.X86.HasAVX2 || size <= 0:
 		return s.skipGeneric(data)
+	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VBMI:
+		return skipAVX512(&data[0], size, &s.nibbles)
 	}
 	return skipAVX2(&data[0], size, &s.nibbles)
 }
@@ -18,3 +21,8 @@ func (s *Set) skip(data []byte) int {
 //
 //go:noescape
 func skipAVX2(data *byte, size int, nibbles *[4][16]byte) int
+
+// skipAVX512 does the same.
+//
+//go:noescape
+func skipAVX512(data *byte, size int, nibbles *[4][16]byte) int

@@ -50,3 +50,43 @@ done:
 	VZEROUPPER
 	MOVQ AX, ret+24(FP)
 	RET
+
+// func skipAVX512(data *byte, size int, nibbles *[4][16]byte) int
+TEXT ·skipAVX512(SB), NOSPLIT, $0-32
+	MOVQ            data+0(FP), SI
+	MOVQ            size+8(FP), CX
+	MOVQ            nibbles+16(FP), DX
+	VBROADCASTI32X4 (DX), Z0
+	VBROADCASTI32X4 16(DX), Z1
+	VBROADCASTI32X4 32(DX), Z2
+	VBROADCASTI32X4 48(DX), Z3
+	XORL            AX, AX
+
+loop:
+	// VPERMB ignores the bits above an index's six, and each table stands four times, so no nibble needs a mask.
+	VMOVDQU8   (SI)(AX*1), Z4
+	VMOVDQU8   1(SI)(AX*1), Z6
+	VPSRLW     $4, Z4, Z5
+	VPSRLW     $4, Z6, Z7
+	VPERMB     Z0, Z4, Z4
+	VPERMB     Z1, Z5, Z5
+	VPERMB     Z2, Z6, Z6
+	VPERMB     Z3, Z7, Z7
+	VPTERNLOGD $0x80, Z4, Z5, Z6
+	VPTESTMB   Z6, Z7, K1
+	KORTESTQ   K1, K1
+	JNZ        found
+	ADDQ       $64, AX
+	CMPQ       AX, CX
+	JB         loop
+	JMP        done
+
+found:
+	KMOVQ K1, BX
+	BSFQ  BX, BX
+	ADDQ  BX, AX
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+24(FP)
+	RET
