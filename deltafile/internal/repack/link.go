@@ -126,7 +126,7 @@ func (o *lookout) describe(l *link, analyzer stream.Analyzer) error {
 			return nil
 		}
 		if short, ok := errors.AsType[*stream.MemoryError](err); ok {
-			l.lackedMemory = lanes.BaseMemory + short.Needed
+			l.lackedMemory = senderMemory + lanes.BaseMemory + short.Needed
 		}
 		o.failedBudget, o.failedSize = int64(min(l.budget, l.Size/4)), int64(l.Size)
 	}

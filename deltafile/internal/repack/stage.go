@@ -61,11 +61,14 @@ type Options struct {
 	Emit func(*segment.Segment, []op.Op) error
 }
 
-// Recompressing may have one part in so many of the memory. A sender needs the rest for matching.
-const memoryShare = 2
+// senderMemory is about what a sender needs for matching, beyond what a receiver needs.
+const senderMemory = 128 << 20
 
 func (o *Options) limits() lanes.Limits {
-	return lanes.Limits{Threads: o.Threads, Memory: (o.Memory + memoryShare - 1) / memoryShare}
+	if o.Memory == 0 {
+		return lanes.Limits{Threads: o.Threads}
+	}
+	return lanes.Limits{Threads: o.Threads, Memory: max(o.Memory-senderMemory, 1)}
 }
 
 // findPart is like [Old.FindPart], but only for an address that may be copied.
@@ -187,4 +190,4 @@ func (s *Stage) Wait(err error) error {
 }
 
 // LackedMemory returns how many bytes it would have taken to recompress a stream that there was too little memory for, or 0. It comes after Wait.
-func (s *Stage) LackedMemory() int64 { return memoryShare * s.linker.lackedMemory }
+func (s *Stage) LackedMemory() int64 { return s.linker.lackedMemory }
