@@ -17,7 +17,7 @@ const pretendScript = `#!/bin/sh
 case "$1 $2" in
 --version*) echo rd 9.9 ;;
 signature*) printf %%20000s >$3 ;;
-"delta --exact") printf %%1400s >$5 ;;
+"delta --format") printf %%1400s >$7 ;;
 delta*) printf %%50000s >$4 ;;
 patch*) %s ;;
 esac
@@ -91,7 +91,7 @@ func TestReport(t *testing.T) {
 	if err := xml.Unmarshal([]byte(readFile(t, "benchmarks.svg")), &svg); err != nil {
 		t.Fatal(err)
 	}
-	if !strings.Contains(strings.Join(svg.Labels, "|"), "a<b|rd|0.1 MB") {
+	if !strings.Contains(strings.Join(svg.Labels, "|"), "a<b|rd|0.07 MB") {
 		t.Errorf("the labels are %q", svg.Labels)
 	}
 }

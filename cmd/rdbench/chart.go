@@ -9,8 +9,8 @@ import (
 // The chart's layout, in pixels. Text is placed by its baseline.
 const (
 	pairX       = 12
-	toolX       = 85
-	firstBarX   = 190
+	toolX       = 175
+	firstBarX   = 280
 	columnWidth = 310
 	maxBarWidth = 230
 	valueGap    = 5 // between a bar and its number
@@ -29,7 +29,7 @@ const svgFormat = `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d
 %s</svg>
 `
 
-var chartedTools = []string{"rd", "rdiff", "rdiff tuned", "rsync -z batch"}
+var chartedTools = []string{"rd", "rd --exact", "rdiff tuned", "rsync -z batch", "xdelta3", "debdelta"}
 
 // A column is one measure, drawn as a bar for each result.
 type column struct {
@@ -40,8 +40,8 @@ type column struct {
 
 var columns = []column{
 	{
-		title:  "Bytes carried",
-		format: "%.1f MB",
+		title:  "Bytes sent",
+		format: "%.2f MB",
 		value:  func(r result) float64 { return megabytes(r.totalCarried()) },
 	},
 	{
@@ -71,6 +71,8 @@ func chart(results []result) string {
 	for i, c := range columns {
 		d.text(columnX(i), "bold", c.title+" (less is better)")
 	}
+	d.y += rowHeight
+	d.text(firstBarX, "normal", "Each group has its own scale. rd --exact, xdelta3 and debdelta need both versions at the sender.")
 	for i, r := range results {
 		d.y += rowHeight
 		if startsPair(results, i) {
@@ -91,7 +93,7 @@ type drawing struct {
 func (d *drawing) row(r result, all []result) {
 	d.text(toolX, "normal", r.tool)
 	colour := peerColour
-	if r.tool == "rd" {
+	if strings.HasPrefix(r.tool, "rd ") || r.tool == "rd" {
 		colour = rdColour
 	}
 	for i, c := range columns {

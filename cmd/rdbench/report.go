@@ -55,7 +55,7 @@ const endMarker = "<!-- end -->\n"
 
 func sections(machine string, results []result) []section {
 	fromSignature := []string{"rd", "rd --compress best", "rdiff", "rdiff tuned", "rsync -z batch"}
-	withBoth := []string{"rd --exact", "rd --exact --compress best", "xdelta3", "bsdiff", "zstd", "zstd -19"}
+	withBoth := []string{"rd --exact", "rd --exact --compress best", "debdelta", "xdelta3", "bsdiff", "zstd", "zstd -19"}
 	byStep := []string{"rd", "rd -j1", "rd portable", "rd --format rdiff", "rd --in-place", "rd --exact", "cp -a"}
 	return []section{
 		{marker: "<!-- rdbench machine -->\n", text: machine},

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"rd/format/container"
 )
 
 // A bench is the settings of one benchmark.
@@ -25,11 +28,12 @@ type bench struct {
 
 // A pair is two versions of a file or folder.
 type pair struct {
-	name     string
-	oldPath  string
-	newPath  string
-	isFolder bool
-	want     content // of the new version
+	name               string
+	oldPath            string
+	newPath            string
+	isFolder           bool
+	isDeb, hasXZOrZstd bool    // as far as its start tells
+	want               content // of the new version
 }
 
 // run measures every tool on every pair in folder.
@@ -102,7 +106,25 @@ func openPair(folder, name string) (pair, error) {
 	if err != nil {
 		return pair{}, err
 	}
-	return pair{name: name, oldPath: oldPath, newPath: newPath, isFolder: info.IsDir()}, nil
+	p := pair{name: name, oldPath: oldPath, newPath: newPath, isFolder: info.IsDir()}
+	if p.isFolder {
+		return p, nil
+	}
+	head, err := readHead(newPath)
+	p.isDeb = bytes.HasPrefix(head, []byte("!<arch>\ndebian-binary"))
+	for _, mark := range container.AppendMarks(nil, head, 0, len(head)) {
+		p.hasXZOrZstd = p.hasXZOrZstd || mark.Format == container.XZ.String() || mark.Format == container.Zstd.String()
+	}
+	return p, err
+}
+
+func readHead(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, 64<<10))
 }
 
 func (b *bench) runPair(ctx context.Context, p pair, scratch string) ([]result, error) {

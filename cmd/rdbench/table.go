@@ -38,7 +38,7 @@ func totals(results []result, pair, tool string) string {
 // stepTable has a row for each result.
 func stepTable(results []result) string {
 	var b strings.Builder
-	figures := []string{"signature s", "delta s", "patch s", "total s", "peak MiB", "signature MB", "delta MB", "carried MB"}
+	figures := []string{"signature s", "delta s", "patch s", "total s", "peak MiB", "signature MB", "delta MB", "total MB"}
 	writeHead(&b, []string{"pair", "tool"}, figures)
 	for i, r := range results {
 		pair := ""

@@ -45,24 +45,29 @@ func isFile(p pair) bool   { return !p.isFolder }
 func isFolder(p pair) bool { return p.isFolder }
 
 // isSmallFile spares the slowest tools the pairs that would take them an hour.
-func isSmallFile(p pair) bool { return isFile(p) && p.want.size <= 64<<20 }
+func isSmallFile(p pair) bool { return isFile(p) && isQuick(p) && p.want.size <= 64<<20 }
+
+// isQuick keeps the variants of rd off the pairs whose time all goes into recompressing xz or zstd.
+func isQuick(p pair) bool { return !p.hasXZOrZstd }
+
+func isDeb(p pair) bool { return p.isDeb }
 
 func (b *bench) tools() []tool {
 	return []tool{
-		rdTool("rd", b.rd, ""),
-		rdTool("rd -j1", b.rd, "-j1"),
-		rdTool("rd portable", b.portable, ""),
+		newTool("rd", b.rd, anyPair, rdCommands("")),
+		newTool("rd -j1", b.rd, isQuick, rdCommands("-j1")),
+		newTool("rd portable", b.portable, isQuick, rdCommands("")),
 		b.bestTool(),
 		b.rdiffFormatTool(),
 		b.inPlaceTool(),
 		rdiffTool(),
 		tunedRdiffTool(),
 		// Without -I, rsync would skip what has the same size and time.
-		rsyncTool("rsync batch", "-aI"),
 		rsyncTool("rsync -z batch", "-azI"),
 
-		b.exactTool("--exact"),
-		b.exactTool("--exact --compress best"),
+		b.exactTool("--exact", anyPair),
+		b.exactTool("--exact --compress best", isQuick),
+		debdeltaTool(),
 		xdeltaTool(),
 		bsdiffTool(),
 		zstdTool("zstd", isFile),
@@ -84,14 +89,10 @@ func rdCommands(flags string) [steps]string {
 	}
 }
 
-func rdTool(name, program, flags string) tool {
-	return newTool(name, program, anyPair, rdCommands(flags))
-}
-
 func (b *bench) bestTool() tool {
 	commands := rdCommands("")
 	commands[delta] = "RD delta --compress best SIG NEW DELTA"
-	return newTool("rd --compress best", b.rd, anyPair, commands)
+	return newTool("rd --compress best", b.rd, isQuick, commands)
 }
 
 func (b *bench) rdiffFormatTool() tool {
@@ -108,9 +109,9 @@ func (b *bench) inPlaceTool() tool {
 	return t
 }
 
-func (b *bench) exactTool(flags string) tool {
-	return newTool("rd "+flags, b.rd, anyPair, [steps]string{
-		delta: "RD delta " + flags + " OLD NEW DELTA",
+func (b *bench) exactTool(flags string, takes func(pair) bool) tool {
+	return newTool("rd "+flags, b.rd, takes, [steps]string{
+		delta: "RD delta --format rd3 " + flags + " OLD NEW DELTA",
 		patch: "RD patch OLD DELTA OUT",
 	})
 }
@@ -150,6 +151,13 @@ func xdeltaTool() tool {
 	return newTool("xdelta3", "xdelta3", isFile, [steps]string{
 		delta: "xdelta3 -e -D -s OLD NEW DELTA",
 		patch: "xdelta3 -d -D -s OLD DELTA OUT",
+	})
+}
+
+func debdeltaTool() tool {
+	return newTool("debdelta", "debdelta", isDeb, [steps]string{
+		delta: "debdelta OLD NEW DELTA",
+		patch: "debpatch --accept-unsigned DELTA OLD OUT",
 	})
 }
 
