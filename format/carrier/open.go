@@ -69,7 +69,7 @@ func (r *Reader) start(name string, opts *Options) error {
 			return err
 		}
 	}
-	if r.set == nil {
+	if r.raw == nil {
 		r.raw = parity.Salvage(r.file)
 	}
 	// The layers are found in one pass, since going back may mean changing sticks.
@@ -93,6 +93,14 @@ func (r *Reader) isRuinedPart(name string, failure error) bool {
 // joinParts makes the reader read the whole set, if its file is a part.
 func (r *Reader) joinParts(opts *Options) error {
 	r.soughtParts = true
+	joined, err := findJoined(r.file)
+	if err != nil {
+		return err
+	}
+	if joined != nil {
+		r.Parts, r.raw, r.size = &joined.Set, joined, joined.Size
+		return nil
+	}
 	set, isPart := newPartSet(r.file, opts)
 	if !isPart {
 		return nil
@@ -131,11 +139,7 @@ func openLonePart(name string, opts *Options, incomplete error) (*Reader, error)
 		size:       file.Size(),
 		flaw:       checkPart(file, label),
 	}
-	switch {
-	case r.flaw != nil:
-	case label.Number == 1: // it stands for the set, here as for every reader
-		r.flaw = incomplete
-	default:
+	if r.flaw == nil {
 		opts.warn(name, incomplete)
 	}
 	return r, nil
