@@ -1,6 +1,9 @@
 // Package deltafile makes and applies deltas: what it takes to turn an old file
 // into a new one, worked out from the old file's signature alone.
 //
+// Most programs should start with [rd/deltafile/create] and [rd/deltafile/update], which work
+// on named files and folders as the rd command does. This package works on readers and writers.
+//
 // [Write] makes a delta where the new file is, and [Patch] applies it where the
 // old one is. [Open] is for a caller that wants to look at a delta first.
 // Failures have the kinds of package format, for [errors.Is].

@@ -17,7 +17,7 @@ import (
 )
 
 // A forgery is a delta in rd's format, field by field. Whatever the fields say,
-// its checksums are right. It is written from docs/format.md, not by the encoder.
+// its checksums are right. It is written from docs/internals/format.md, not by the encoder.
 type forgery struct {
 	sumSize                int // 8 if it is not set
 	segmentSize            int64

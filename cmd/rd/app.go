@@ -11,9 +11,9 @@ import (
 func (c *command) app() *cli.App {
 	return &cli.App{
 		Name:           "rd",
-		Usage:          "update files offline, carrying only what changed",
+		Usage:          "update files offline, sending only what changed",
 		Description:    overview,
-		Flags:          c.commonFlags(),
+		Flags:          c.messageFlags(),
 		HideHelp:       true,
 		HideVersion:    true,
 		Writer:         c.console.stdout,

@@ -4,24 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"slices"
 	"strings"
 
 	"rd/deltafile/update"
-	"rd/format/parts"
 )
-
-// seemsOutput tells a name that was meant for an output from one that a pattern such as stick/* has matched.
-func (c *command) seemsOutput(name, old string) bool {
-	if c.contentKind(name) != "" {
-		return false
-	}
-	_, err := os.Lstat(name)
-	_, partErr := os.Lstat(parts.Name(name, 1))
-	return name == old || errors.Is(err, fs.ErrNotExist) && partErr != nil
-}
 
 // patchChain applies those of some deltas that lead from OLD to the latest version.
 func (c *command) patchChain(ctx context.Context, old string, deltas []string) error {

@@ -27,7 +27,7 @@ type command struct {
 	isChanging bool         // OLD itself
 	isChain    bool         // several deltas were named
 	hasChanged bool         // an earlier delta of a chain has been applied, or a device has been written to
-	signed     sigfile.File // the version that a delta which has failed needs
+	needed     sigfile.File // the version that a delta which has failed needs
 
 	trust   *seal.Trust // nil unless keys were named
 	files   disk.Job
@@ -95,15 +95,15 @@ type arity struct {
 
 // takeNames sets the names of the files.
 func (c *command) takeNames(names []string, takes arity) error {
+	c.names = names
 	switch {
 	case len(names) == 0 && takes.first != "":
 		return usagef("%s needs %s", c.verb, takes.first)
 	case len(names) > takes.most:
-		return usagef("%s takes at most %d file names", c.verb, takes.most)
+		return format.Errorf(errBadNames, "%s takes at most %d file names", c.verb, takes.most)
 	case slices.Contains(names, ""):
 		return usagef("a file name is empty")
 	}
-	c.names = names
 	for len(c.names) < takes.most {
 		c.names = append(c.names, disk.Standard)
 	}

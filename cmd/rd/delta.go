@@ -71,13 +71,13 @@ func (c *command) reportDelta(result *create.DeltaResult, name string, key ssh.S
 	return c.report(stats, summary)
 }
 
-// describeOlderRd says what a newer rd on the far machine would allow.
+// describeOlderRd says what a newer rd on the receiver would allow.
 func describeOlderRd(result *create.DeltaResult) string {
 	gains := "look inside gzip and zip"
 	if result.New.Folder != nil {
 		gains += ", let files change that are excluded here, notice a skipped update that only deletes,"
 	}
 	gains += " and keep the modes that were set there"
-	return fmt.Sprintf("the delta is in format version %d, since %s does not come from a newer rd. One there would %s.",
+	return fmt.Sprintf("the delta is in format version %d, since %s comes from an older rd. With a newer rd on the receiver, it could %s.",
 		result.Signature.FarVersion, result.SignatureName, gains)
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strconv"
 
@@ -26,6 +27,9 @@ const (
 )
 
 var errUsage = errors.New("usage")
+
+// errBadNames is the usage error of too many names.
+var errBadNames = fmt.Errorf("%w: names", errUsage)
 
 func usagef(message string, args ...any) error { return format.Errorf(errUsage, message, args...) }
 
@@ -68,46 +72,43 @@ func (c *command) fail(err error) int {
 		c.console.say(line)
 		return exitCode(err)
 	}
-	c.sayCauses(listCauses(err))
-	state := c.describeState(err)
-	for _, line := range c.listAdvice(err) {
-		if state != "" {
-			line, state = state+" "+line, ""
-		}
-		c.console.say(line)
+	lines := describeCauses(listCauses(err), c.verbose)
+	if state := c.describeState(err); state != "" {
+		lines = append(lines, state)
 	}
-	if state != "" {
-		c.console.say(state)
+	for _, line := range append(lines, c.listAdvice(err)...) {
+		c.console.say(line)
 	}
 	return exitCode(err)
 }
 
-// listAdvice returns the lines that say what to do about all the causes of an error.
-func (c *command) listAdvice(err error) (lines []string) {
-	if isCleanup(err) {
-		return []string{"The update is complete, but its work folder may be left. Put that right, and run the command again to clear it."}
-	}
-	if undecided, ok := errors.AsType[*update.RouteError](err); ok {
-		return c.adviseOnUndecided(undecided)
-	}
-	for _, cause := range listCauses(err) {
-		if advice := c.advise(cause); advice != "" && !slices.Contains(lines, advice) {
-			lines = append(lines, advice)
-		}
-	}
-	return lines
-}
-
-// describeState says what a failure has left of an OLD that was to be changed, or returns "".
+// describeState says what a failure has left of OLD or of the output, or returns "".
 func (c *command) describeState(err error) string {
+	isStopped := exitCode(err) > 128
 	switch {
-	case isUsage(err), isCleanup(err), exitCode(err) > 128:
-	case isInterrupted(err) && !c.overwrite:
+	case isUsage(err), isCleanup(err):
+	case isInterrupted(err):
 		return "The update is unfinished."
 	case c.isChanging && !c.hasChanged && !isUnfinished(err):
 		return "Nothing has changed."
+	case !isStopped || c.check || c.verb == "status" || c.verb == "info" || len(c.names) == 0:
+	case c.isChanging:
+		return "The deltas that were applied are kept."
+	case c.undo:
+		return "The update has not been taken back."
+	default:
+		return describeLeftOutput(c.names[len(c.names)-1])
 	}
 	return ""
+}
+
+// describeLeftOutput says what is left of an output that was not finished. Only a file or folder can be removed.
+func describeLeftOutput(name string) string {
+	info, err := os.Stat(name)
+	if name == disk.Standard || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return "Whatever has been written to " + disk.OutputName(name) + " is incomplete."
+	}
+	return "Nothing was kept."
 }
 
 func isUnfinished(err error) bool {
@@ -130,15 +131,27 @@ func listCauses(err error) []error {
 	return []error{err}
 }
 
-func (c *command) sayCauses(causes []error) {
-	const most = 1000 // which only the wrong folder altogether is likely to pass
-	for i, cause := range causes {
-		if i == most && !c.verbose {
-			c.console.say(fmt.Sprintf("rd: and %d more, which -v lists", len(causes)-most))
-			return
-		}
-		c.console.say("rd: " + describeError(cause))
+// describeCauses returns one line of diagnosis, and under it the first few of several causes, or all of them.
+func describeCauses(causes []error, all bool) []string {
+	const few = 10
+	if len(causes) == 1 {
+		return []string{"rd: " + describeError(causes[0])}
 	}
+	lines := []string{"rd: " + summarizeCauses(causes)}
+	for i, cause := range causes {
+		if i == few && !all {
+			return append(lines, fmt.Sprintf("  and %d more, which -v lists", len(causes)-few))
+		}
+		lines = append(lines, "  "+describeError(cause))
+	}
+	return lines
+}
+
+func summarizeCauses(causes []error) string {
+	if slices.ContainsFunc(causes, func(cause error) bool { return !errors.Is(cause, format.ErrWrongOld) }) {
+		return fmt.Sprintf("the update is not possible, for %d reasons:", len(causes))
+	}
+	return fmt.Sprintf("the folder is not as the update expects, in %d places:", len(causes))
 }
 
 func (c *command) usageHint() string {

@@ -73,7 +73,8 @@ func failEveryStep(t *testing.T, line string) {
 			}
 			return
 		}
-		if code != exitIO || !strings.Contains(stderr, cause.Error()) || strings.Count(stderr, "\n") != 2 {
+		lines := strings.Count(strings.Replace(stderr, "Nothing has changed.\n", "", 1), "\n")
+		if code != exitIO || !strings.Contains(stderr, cause.Error()) || lines != 2 {
 			t.Errorf("%s, failing to %s %s: exit code %d: %s", line, failed.Op, failed.Path, code, stderr)
 		}
 		if difference := contents().Diff(before); difference != "" {

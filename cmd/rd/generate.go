@@ -23,6 +23,7 @@ func (c *command) generate(app *cli.App, what string) error {
 	}
 	page, err := template.New(what).Funcs(template.FuncMap{
 		"flags":   describeFlags,
+		"groups":  groupFlags,
 		"join":    strings.Join,
 		"upper":   strings.ToUpper,
 		"roff":    strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`).Replace,
@@ -45,6 +46,7 @@ type flagDoc struct {
 	Long        string
 	Short       string   // "" if it has no such name
 	Spellings   []string // with their dashes, the long one first
+	Heading     string   // of its group
 	Usage       string
 	Placeholder string // "" if it takes no value
 	Choices     string // separated by spaces
@@ -54,13 +56,31 @@ var placeholderSyntax = regexp.MustCompile("`([^`]*)`")
 
 func describeFlags(flags []cli.Flag) (docs []flagDoc) {
 	for _, flag := range flags {
-		docs = append(docs, describeFlag(flag.Names(), flag.(cli.DocGenerationFlag).GetUsage()))
+		docs = append(docs, describeFlag(flag))
 	}
 	return docs
 }
 
-func describeFlag(names []string, usage string) flagDoc {
-	doc := flagDoc{Long: names[0], Spellings: []string{"--" + names[0]}, Usage: strings.ReplaceAll(usage, "`", "")}
+// groupFlags describes flags, and starts a new group with each heading.
+func groupFlags(flags []cli.Flag) (groups [][]flagDoc) {
+	for _, doc := range describeFlags(flags) {
+		if last := len(groups) - 1; last >= 0 && groups[last][0].Heading == doc.Heading {
+			groups[last] = append(groups[last], doc)
+		} else {
+			groups = append(groups, []flagDoc{doc})
+		}
+	}
+	return groups
+}
+
+func describeFlag(flag cli.Flag) flagDoc {
+	names, usage := flag.Names(), flag.(cli.DocGenerationFlag).GetUsage()
+	doc := flagDoc{
+		Long:      names[0],
+		Spellings: []string{"--" + names[0]},
+		Heading:   flag.(cli.CategorizableFlag).GetCategory(),
+		Usage:     strings.ReplaceAll(usage, "`", ""),
+	}
 	if len(names) > 1 {
 		doc.Short = names[1]
 		doc.Spellings = append(doc.Spellings, "-"+doc.Short)

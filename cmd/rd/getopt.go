@@ -53,7 +53,7 @@ func (l *commandLine) splitNext() error {
 	case strings.HasPrefix(arg, "--"):
 		return l.addLong(arg)
 	case strings.HasPrefix(arg, "-") && arg != "-":
-		return l.addShort(arg)
+		return l.addBundle(arg)
 	case arg == askHelp && len(l.words) == 0:
 		l.options = append(l.options, option{name: askHelp})
 	default:
@@ -74,6 +74,18 @@ func (l *commandLine) addLong(arg string) error {
 	return l.add(o, joined, hasJoined)
 }
 
+// addBundle adds options that stand behind one dash, unless that looks like a long option which lacks its second dash.
+func (l *commandLine) addBundle(arg string) error {
+	spelling, _, _ := strings.Cut(arg, "=")
+	name := spelling[1:]
+	meant := closest(name, l.longNames(), flagSynonyms)
+	err := l.addShort(arg)
+	if len(name) > 1 && meant != "" && (err != nil || meant == name) {
+		return usagef("unknown option %s; did you mean --%s?", spelling, meant)
+	}
+	return err
+}
+
 func (l *commandLine) addShort(arg string) error {
 	spelling, tail := arg[:2], arg[2:]
 	o, err := l.lookUp(spelling)
@@ -83,10 +95,10 @@ func (l *commandLine) addShort(arg string) error {
 	if o.takesValue {
 		return l.add(o, strings.TrimPrefix(tail, "="), tail != "")
 	}
-	if tail != "" { // the rest of a bundle
-		l.rest = append([]string{"-" + tail}, l.rest...)
+	if err := l.add(o, "", false); err != nil || tail == "" {
+		return err
 	}
-	return l.add(o, "", false)
+	return l.addShort("-" + tail)
 }
 
 // add adds an option. If it takes a value and none is joined to it, that is the next argument.

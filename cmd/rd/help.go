@@ -7,28 +7,30 @@ import (
 	"github.com/urfave/cli/v2"
 )
 
-const overview = `Carry only what changed to a machine that cannot be reached:
+const overview = `Update a file, disk or folder on a machine that the sender cannot reach:
 
-   rd signature old sig     # on the machine that has the old version
-   rd delta sig new delta   # on the machine that has the new one
-   rd patch old delta new   # back on the first
+   rd signature old sig     # on the receiver, which has the old version
+   rd delta sig new delta   # on the sender, which has the new one
+   rd patch old delta new   # back on the receiver
 
 With both versions at hand, "rd delta --exact old new delta" needs no signature.
 
 OLD and NEW are files, block devices or folders. A missing file name or "-" is
 standard input or output. Options may stand anywhere; "--" ends them.`
 
-const signatureHelp = `Describe the old version, so that a delta can be made where the new one is.
+const signatureHelp = `Run this on the receiver. It describes the old version in a small file, from
+which the sender can make a delta.
 
 Examples:
    rd signature app-1.0.tar app.sig
    rd signature --exclude '*.log' /srv/site site.sig
    rd signature --format rdiff old.img old.sig`
 
-const deltaHelp = `Work out what NEW adds to the version that SIG describes.
+const deltaHelp = `Run this on the sender. It writes a delta: all that the receiver needs to turn
+the version that SIG describes into NEW.
 
 If the old version is here too, name it in place of SIG and add --exact. The
-delta is then several times smaller, and no signature has to travel.
+delta is then several times smaller, and the receiver need not send anything.
 
 Examples:
    rd delta app.sig app-1.1.tar app.delta
@@ -39,9 +41,17 @@ Examples:
 
 The options -b, -S, -H and -R are for --next-signature.`
 
-const patchHelp = `Make the new version from OLD and DELTA. It gets its name only once it is
-verified and on the disk. With --in-place or --overwrite, name any number of
-deltas, in any order: rd takes the cheapest route to the latest version.
+const patchHelp = `Run this on the receiver. It makes the new version from OLD and DELTA, and
+verifies it. Choose where the new version goes:
+
+                 changes   free space         after a power cut
+   NEW           nothing   the new version    NEW is absent or whole
+   -f NEW        NEW       the new version    NEW is as before, or whole
+   --in-place    OLD       each changed file  a folder may mix both versions
+   --overwrite   OLD       the changed bytes  OLD may be of no use until rerun
+
+With --in-place or --overwrite, name any number of deltas, in any order: rd
+takes the cheapest route to the latest version.
 
 If a crash has left an update unfinished, run the same command again to finish
 it, or take the update of a folder back with --undo.
@@ -85,24 +95,30 @@ func appHelp(app *cli.App) string {
 			fmt.Fprintf(&b, "   %s\n", form)
 		}
 	}
-	fmt.Fprintf(&b, "\nOptions of every command:\n%s", listFlags(app.Flags))
+	fmt.Fprintf(&b, "\nOptions of every command:\n%s", listFlags(describeFlags(app.Flags)))
 	b.WriteString("\nRun \"rd COMMAND --help\" for its options and examples.\n")
 	return b.String()
 }
 
 func verbHelp(verb *cli.Command) string {
 	forms := strings.Join(synopses[verb.Name], "\n       ")
-	return fmt.Sprintf("Usage: %s\n\n%s\n\nOptions:\n%s", forms, verb.Description, listFlags(verb.Flags))
+	text := fmt.Sprintf("Usage: %s\n\n%s\n", forms, verb.Description)
+	for _, group := range groupFlags(verb.Flags) {
+		text += fmt.Sprintf("\n%s:\n%s", group[0].Heading, listFlags(group))
+	}
+	return text
 }
 
-// listFlags lays flags out for a terminal of 80 columns, which cli's own list overruns.
-func listFlags(flags []cli.Flag) string {
+const terminalWidth = 80
+
+// listFlags lays flags out for a terminal, which cli's own list overruns.
+func listFlags(flags []flagDoc) string {
 	const (
 		nameWidth  = 29
-		usageWidth = 80 - nameWidth - 1
+		usageWidth = terminalWidth - nameWidth - 1
 	)
 	var b strings.Builder
-	for _, doc := range describeFlags(flags) {
+	for _, doc := range flags {
 		name := "       --" + doc.Long
 		if doc.Short != "" {
 			name = "   -" + doc.Short + ", --" + doc.Long

@@ -34,7 +34,7 @@ func (c *command) show(d description, afterAnother bool) error {
 	}
 	page.seal("seal", d.Seal)
 	if d.OK {
-		page.row("check", d.verdict())
+		page.rowf("check", "%s", d.verdict())
 	}
 	return c.console.print(page.String())
 }
@@ -60,13 +60,21 @@ func (d description) verdict() string {
 
 type infoPage struct{ strings.Builder }
 
+// row keeps its text on one line, as a name needs.
 func (p *infoPage) row(label, text string) { fmt.Fprintf(p, "  %-9s %s\n", label, printable(text)) }
 
-func (p *infoPage) rowf(label, text string, args ...any) { p.row(label, fmt.Sprintf(text, args...)) }
+// rowf breaks its text into lines that fit a terminal.
+func (p *infoPage) rowf(label, text string, args ...any) {
+	const width = terminalWidth - 12
+	for _, line := range wrap(fmt.Sprintf(text, args...), width) {
+		p.row(label, line)
+		label = ""
+	}
+}
 
 func (p *infoPage) layers(d description) {
 	if d.PackedWith != "" {
-		p.row("packed", "with "+d.PackedWith)
+		p.row("wrapper", "compressed with "+d.PackedWith)
 	}
 	switch {
 	case d.Parts == nil:
@@ -84,20 +92,20 @@ func (p *infoPage) version(label string, v *versionInfo) {
 	if v == nil {
 		return
 	}
-	text := fmt.Sprintf("%s, %d bytes", cmp.Or(v.Name, "(no name)"), v.Size)
+	size := count(v.Size, "byte")
 	if v.Size >= 1000 {
-		text += " (" + humanSize(v.Size) + ")"
+		size += " (" + humanSize(v.Size) + ")"
 	}
 	if v.IsFolder {
-		text += fmt.Sprintf(", a folder of %d entries", v.Entries)
+		size += fmt.Sprintf(", a folder of %d entries", v.Entries)
 	}
-	p.row(label, text)
+	p.rowf(label, "%s, %s", cmp.Or(printable(v.Name), "(no name)"), size)
 	if v.Label != "" {
 		p.rowf("", "label %q", v.Label)
 	}
 	if v.BLAKE3 != "" {
 		p.row("", "identifier "+v.ID)
-		p.row("", "BLAKE3 "+v.BLAKE3)
+		p.row("  BLAKE3", v.BLAKE3)
 	}
 	if v.Mode != "" {
 		p.rowf("", "mode %s, modified %s", v.Mode, v.Modified)
@@ -106,7 +114,8 @@ func (p *infoPage) version(label string, v *versionInfo) {
 
 func (p *infoPage) seal(label string, s *sealInfo) {
 	if s != nil {
-		p.row(label, "sealed by "+s.String())
+		p.row(label, "sealed by "+s.Fingerprint)
+		p.rowf("", "%s", s.verdict)
 	}
 }
 
@@ -123,7 +132,7 @@ func (p *infoPage) sums(d description) {
 	}
 	switch {
 	case d.Opened != nil:
-		p.row("opened", d.Opened.String())
+		p.rowf("opened", "%s", d.Opened)
 	case d.Opaque && d.Format == format.RD:
 		p.row("opened", "nothing: it takes compressed data as it is")
 	}
@@ -152,10 +161,10 @@ func (p *infoPage) delta(d description) {
 		p.rowf("opened", "%s is recompressed from its content", humanSize(d.RepackedBytes))
 	}
 	if r := d.Recompress; r != nil {
-		p.rowf("xz, zstd", "%s to compress again; needs an rd with format %d", humanSize(r.Recompress), d.Version)
+		p.rowf("xz, zstd", "%s to recompress; needs an rd with format %d", humanSize(r.Recompress), d.Version)
 		p.rowf("", "needs %s of memory and %s of scratch space", humanSize(r.Memory), humanSize(r.Scratch))
 	}
-	p.row("space", d.space())
+	p.rowf("space", "%s", d.space())
 	if d.Map != "" {
 		p.row("map", "["+d.Map+"]")
 		p.row("", "new data:  . none  - under 10%  + under half  # more")
@@ -169,7 +178,7 @@ func (p *infoPage) delta(d description) {
 }
 
 func (p *infoPage) archive(a *archiveInfo) {
-	p.rowf("archive", "owners and attributes, with %s, %s and %s",
+	p.rowf("archive", "metadata, with %s, %s and %s",
 		count(a.SetID, "set-id file"), count(a.Devices, "device"), count(a.HardLinks, "hard link"))
 	for _, path := range a.SetIDList {
 		p.row("set-id", path)
@@ -182,7 +191,7 @@ func (p *infoPage) archive(a *archiveInfo) {
 func (d description) space() string {
 	text := humanSize(d.SpaceNeeded) + " needed to apply"
 	if holes := d.New.Size - d.SpaceNeeded; holes > d.New.Size/100 {
-		text += ", or " + humanSize(d.New.Size) + " on a medium without holes"
+		text += ", or " + humanSize(d.New.Size) + " on a file system without sparse files"
 	}
 	if d.Changes != nil {
 		text += "; " + humanSize(d.SpaceInPlace) + " in place"

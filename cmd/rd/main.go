@@ -1,9 +1,9 @@
 // Command rd updates a file or folder on a machine that cannot reach the new
-// version, by carrying only what changed:
+// version, by sending only what changed:
 //
-//	rd signature old sig     # on the machine that has the old version
-//	rd delta sig new delta   # on the machine that has the new one
-//	rd patch old delta new   # back on the first
+//	rd signature old sig     # on the receiver, which has the old version
+//	rd delta sig new delta   # on the sender, which has the new one
+//	rd patch old delta new   # back on the receiver
 //
 // It holds flags, messages and progress. The work is done by the packages
 // deltafile/create and deltafile/update. docs/commands.md is the reference.
@@ -16,6 +16,8 @@ import (
 	"runtime"
 	"syscall"
 	"time"
+
+	"rd/deltafile/update"
 )
 
 func main() {
@@ -56,13 +58,12 @@ func (i interruption) Error() string { return "stopped by a signal (" + i.signal
 // windUp gives a cancelled command a moment to clean up, and ends the process.
 func (i interruption) windUp(c *command, exitCodes <-chan int) {
 	const moment = 500 * time.Millisecond
-	hasEnded := i.await(exitCodes, moment)
-	if !hasEnded { // it is stuck on a pipe or a prompt, or else is committing, which this waits for
+	if !i.await(exitCodes, moment) { // it is stuck on a pipe or a prompt, or else is committing, which this waits for
 		c.files.Discard()
-		hasEnded = i.await(exitCodes, moment/2)
-	}
-	if !hasEnded {
-		c.fail(i)
+		failure := i.asFailureOf(c)
+		if !i.await(exitCodes, moment/2) {
+			c.fail(failure)
+		}
 	}
 	// Only if rd dies of the signal does a shell stop its script too.
 	signal.Reset(i.signal)
@@ -70,6 +71,18 @@ func (i interruption) windUp(c *command, exitCodes <-chan int) {
 		time.Sleep(100 * time.Millisecond)
 	}
 	os.Exit(exitCode(i))
+}
+
+// asFailureOf returns the error of a command that cannot be waited for. The disk tells whether it leaves an update unfinished.
+func (i interruption) asFailureOf(c *command) error {
+	if !c.isChanging {
+		return i
+	}
+	status, _ := update.NewStatus(context.Background(), c.names[0], nil, &update.Options{Journal: c.journal})
+	if status != nil && status.Unfinished != nil {
+		return &update.InterruptedError{Err: i}
+	}
+	return i
 }
 
 // await reports whether the command ends in time. If it was too late to stop it, the process ends with its code.

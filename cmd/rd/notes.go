@@ -30,8 +30,8 @@ func (c *command) noteRepairs(file string, repaired int64) {
 }
 
 func (c *command) noteMassDeletion(delta deltafile.Info, counts deltafile.ChangeCounts) {
-	if deleted, signed, isMass := delta.MassDeletion(counts); isMass {
-		c.note(fmt.Sprintf("this update deletes %d of the %s", deleted, count(signed, "signed file")))
+	if deleted, total, isMass := delta.MassDeletion(counts); isMass {
+		c.note(fmt.Sprintf("this update deletes %d of the %s", deleted, count(total, "file")))
 	}
 }
 
@@ -49,7 +49,11 @@ func (c *command) warn(warning error) {
 		}
 		return
 	}
-	c.note(describeWarning(warning))
+	text := describeWarning(warning)
+	if unused, ok := errors.AsType[*create.UnusedPatternWarning](warning); ok && c.exact && unused.Suggestion == "" {
+		text += "; it still applies on the receiver"
+	}
+	c.note(text)
 }
 
 func describeWarning(warning error) string {
@@ -64,7 +68,7 @@ func describeWarning(warning error) string {
 	case *create.UnusedPatternWarning:
 		return describeUnusedPattern(file.File, w)
 	case *create.ExtrasWarning:
-		return file.File + " has what a delta does not carry: " + describeExtras(w.Found) + "; --archive carries those"
+		return file.File + " has metadata that is not sent: " + describeExtras(w.Found) + "; --archive sends that too"
 	case *disk.RightsWarning:
 		return "could not keep the owner, set-id bits or extended attributes of " + abridge(w.Files)
 	case *disk.TimeWarning:

@@ -8,7 +8,6 @@ import (
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
 	"rd/format"
-	"rd/sigfile"
 )
 
 func (c *command) patch(ctx context.Context, names []string) error {
@@ -16,17 +15,17 @@ func (c *command) patch(ctx context.Context, names []string) error {
 		return c.undoUpdate(ctx, names)
 	}
 	isChain := (c.inPlace || c.overwrite) && len(names) > 2
-	switch {
-	case c.journal != "" && !c.overwrite:
+	if c.journal != "" && !c.overwrite {
 		return usagef("--journal is for --overwrite")
-	case isChain && len(names) == 3 && c.seemsOutput(names[2], names[0]):
-		return usagef("%s updates OLD, so it takes no NEW", c.inPlaceFlag())
 	}
 	takes := arity{first: "the old file", inputs: 2, most: 3}
 	if isChain {
 		takes = arity{inputs: len(names), most: len(names)}
 	}
 	if err := c.takeNames(names, takes); err != nil {
+		return err
+	}
+	if err := c.checkLastName(); err != nil {
 		return err
 	}
 	if err := c.loadTrust(); err != nil {
@@ -39,6 +38,22 @@ func (c *command) patch(ctx context.Context, names []string) error {
 		return c.patchChain(ctx, c.names[0], c.names[1:])
 	}
 	return c.patchOnce(ctx, c.names[0], c.names[1], c.names[2], nil)
+}
+
+// checkLastName refuses a third name that is an output where a delta is wanted, or the reverse.
+func (c *command) checkLastName() error {
+	isInPlace := c.inPlace || c.overwrite
+	if len(c.names) != 3 || c.names[2] == disk.Standard || !isInPlace && !c.force {
+		return nil
+	}
+	last := examineArgument(c.names[2], c.partDirs)
+	switch {
+	case isInPlace && last.kind == "" && (last.file == nil || last.name == c.names[0]):
+		return format.Errorf(errBadNames, "%s updates OLD, so it takes no NEW", c.inPlaceFlag())
+	case !isInPlace && isDelta(last) && last.adjoins(examineArgument(c.names[1], c.partDirs)):
+		return format.Errorf(errBadNames, "the output %s is another delta of the same series", last.name)
+	}
+	return nil
 }
 
 func (c *command) inPlaceFlag() string {
@@ -73,7 +88,7 @@ func (c *command) patchOnce(ctx context.Context, old, delta, output string, link
 	}
 	result, err := carryOut(ctx)
 	if err != nil {
-		c.signed = plan.Info().Old
+		c.needed = plan.Info().Old
 		if !c.check && output != "" && c.files.IsDevice(output) && len(plan.Obstacles()) == 0 { // it is written directly
 			c.hasChanged = true
 		}
@@ -101,15 +116,6 @@ func (c *command) updateOptions(output string) *update.Options {
 		Progress:  c.progress("patching"),
 		Job:       &c.files,
 	}
-}
-
-// adviseOnWrongOld says which version a delta needs.
-func adviseOnWrongOld(signed sigfile.File) string {
-	if signed.Size < 0 {
-		return "Use the file that was signed. If this is that file, sign again with -S 0 -H blake2, and make a new delta."
-	}
-	return "It needs the version signed as " + nameVersion(signed) +
-		". If an update was skipped, apply that first; or else make a new signature and delta."
 }
 
 func (c *command) reportPatch(result *update.Result) error {

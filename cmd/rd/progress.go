@@ -15,9 +15,10 @@ const (
 	barDelay    = 500 * time.Millisecond // short work gets no bar
 	barInterval = 100 * time.Millisecond
 
+	// The last argument of speed stands in for it until it is known.
 	barWithTotal = `{{counters .}} {{bar . "[" "=" ">" " " "]"}} {{percent . "%.0f%%"}} ` +
-		`{{speed . "%s/s"}} {{rtime . "%s left" "" ""}}`
-	barWithoutTotal = `{{counters .}} {{speed . "%s/s"}}`
+		`{{speed . "%s/s" " "}} {{rtime . "%s left" "" ""}}`
+	barWithoutTotal = `{{counters .}} {{speed . "%s/s" " "}}`
 )
 
 // A progressBar is drawn by its timer. The console's mutex guards all but done.

@@ -64,17 +64,17 @@ func (c *command) explainData(result *create.DeltaResult) string {
 	case r.Format == deltafile.Unrecognized:
 		return "Even a small change alters all of such data. If you can, give rd both versions uncompressed and unencrypted."
 	case r.Format != "" && !r.IsOpened:
-		return "rd cannot look inside that. If OLD has a version of it, give rd both uncompressed and unencrypted, or compressed with gzip, xz or zstd."
+		return "rd cannot look inside this format. If OLD has a version of it, give rd both uncompressed and unencrypted, or compressed with gzip, xz or zstd."
 	case r.IsOpened && c.signing.Opaque, r.IsOpened && result.Signature.Opaque && c.exact:
-		return "rd does not look inside that with --opaque, or in rdiff's format."
+		return "rd does not look inside compressed data with --opaque, or in rdiff's format."
 	case r.IsOpened && result.Signature.Opaque:
-		return "This signature does not look inside that: make it with a current rd, in rd's format and without --opaque."
+		return "This signature does not look inside compressed data: make it with a current rd, in rd's format and without --opaque."
 	case r.IsOpened && result.Format == format.Rdiff:
 		return "A delta in rdiff's format cannot recompress: use rd's format."
 	case result.LackedMemory > 0:
-		return "There was too little memory to look inside that."
+		return "There was too little memory to look inside the data."
 	case c.wouldGainFromFormat3(result):
-		return "Format 2 cannot look inside that."
+		return "Format 2 cannot look inside xz and zstd."
 	case !c.exact && result.Literal <= fewBlocks*int64(result.BlockSize):
 		return "The signature's blocks of " + humanSize(int64(result.BlockSize)) + " may be too large for it: use a smaller -b."
 	}
@@ -112,8 +112,8 @@ func (c *command) noteUnopened(result *create.DeltaResult) {
 	}
 	what := humanSize(result.Reason.Bytes) + " of " + describeData(result.Reason.Format) + " is sent as it is. "
 	if c.exact {
-		c.note(what + "If the receiver's rd has format 3 (see rd --version), --format rd3 looks inside that.")
+		c.note(what + "If the receiver's rd has format 3 (see rd --version), --format rd3 looks inside this data.")
 	} else {
-		c.note(what + "A signature in format 3 would let rd look inside that.")
+		c.note(what + "A signature in format 3 would let rd look inside this data.")
 	}
 }

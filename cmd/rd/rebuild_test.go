@@ -22,10 +22,10 @@ func TestAdviceWhenADeltaDoesNotRebuild(t *testing.T) {
 	mustRun(t, "signature old.gz short.sig", "signature -S 0 -H blake2 old.gz long.sig")
 
 	const notRebuilt = "rd: delta: damaged: it does not rebuild the segment at offset 0 as the sender had it\n" +
-		"Copying it again will not help. Make a new signature with --opaque, and a new delta from it.\n"
+		"Copying it again will not help. Ask for a delta that is made with --opaque, and without --exact.\n"
 	const either = "rd: delta: the segment at offset 0 comes out wrong: " +
 		"either recompressing failed, or two different blocks had the same sums\n" +
-		"Make a new signature with --opaque -S 0 -H blake2, which avoids both, and a new delta from it.\n"
+		"Make a new signature with --opaque -S 0 -H blake2, which avoids both, and ask for a delta from it.\n"
 	for _, test := range []struct {
 		inputs, old string
 		code        int

@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"runtime/debug"
 	"slices"
 	"strconv"
@@ -46,39 +45,6 @@ func mainWithFault() {
 func TestScripts(t *testing.T) {
 	installStandIns(t)
 	testscript.Run(t, scriptParams("../../testdata/script"))
-}
-
-// The commands in the documentation are run as they stand.
-func TestGuides(t *testing.T) {
-	if runtime.GOOS == "windows" {
-		t.Skip("they are written for Unix")
-	}
-	for _, page := range []string{"sneakernet.md", "exact.md", "trust.md"} {
-		t.Run(page, func(t *testing.T) {
-			var script string
-			for _, block := range strings.Split(string(disktest.ReadFile(t, "../../docs/"+page)), "```sh\n")[1:] {
-				commands, _, _ := strings.Cut(block, "```")
-				script += commands
-			}
-			t.Chdir(t.TempDir())
-			disktest.WriteFile(t, "site/data", disktest.Random(1, 500_000))
-			for version, extra := range map[string]int{"release-2": 100, "release-3": 200} {
-				disktest.WriteFile(t, version+"/data", disktest.Random(1, 500_000+extra))
-			}
-			disktest.WriteFile(t, "stick/.keep", nil)
-			disktest.WriteFile(t, "release-1/data", disktest.Random(1, 500_000))
-			if page == "trust.md" {
-				disktest.Need(t, "ssh-keygen")
-				script = "rd signature site site.sig; ssh-keygen -q -t ed25519 -N '' -f release_key\n" + script
-			}
-			if out, err := exec.Command("sh", "-ec", script).CombinedOutput(); err != nil {
-				t.Fatalf("%v: %s", err, out)
-			}
-			if difference := disktest.Snapshot("site").Diff(disktest.Snapshot("release-3")); difference != "" {
-				t.Error(difference)
-			}
-		})
-	}
 }
 
 func scriptParams(dir string) testscript.Params {

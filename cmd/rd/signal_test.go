@@ -25,7 +25,7 @@ func TestSignals(t *testing.T) {
 	for line, feed := range map[string]string{"signature - out": "old", "delta sig - out": "new", "patch old - out": "delta"} {
 		piped := trial{stdin: disktest.ReadFile(t, feed)}
 		for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGKILL} {
-			cmd := startAndStall(t, line, piped.stdin)
+			cmd, _ := startAndStall(t, line, piped.stdin)
 			if code, stderr := piped.run(t, line); code != exitIO || !strings.Contains(stderr, "another rd") {
 				t.Errorf("%s, twice at once: exit code %d: %s", line, code, stderr)
 			}
@@ -43,15 +43,33 @@ func TestSignals(t *testing.T) {
 	}
 }
 
+func TestSignalSaysWhatIsKept(t *testing.T) {
+	prepareFiles(t)
+	for line, want := range map[string]string{
+		"patch old - out":         "Nothing was kept.\nRun the same command again to start over.\n",
+		"patch old -":             "standard output is incomplete.\nRun the same command again to start over.\n",
+		"patch --in-place old -":  "Nothing has changed.\nRun the same command again to start over.\n",
+		"patch --overwrite old -": "Nothing has changed.\nRun the same command again to start over.\n",
+	} {
+		cmd, stderr := startAndStall(t, line, disktest.ReadFile(t, "delta"))
+		cmd.Process.Signal(syscall.SIGTERM)
+		cmd.Wait()
+		if !strings.HasSuffix(stderr.String(), want) {
+			t.Errorf("%s: %s", line, stderr)
+		}
+	}
+}
+
 // startAndStall returns an rd that has begun its output and waits for the rest of its input.
-func startAndStall(t *testing.T, line string, input []byte) *exec.Cmd {
-	cmd := exec.Command("rd", strings.Fields(line)...)
+func startAndStall(t *testing.T, line string, input []byte) (cmd *exec.Cmd, stderr *strings.Builder) {
+	cmd, stderr = exec.Command("rd", strings.Fields(line)...), &strings.Builder{}
+	cmd.Stderr = stderr
 	stdin, _ := cmd.StdinPipe()
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
 	stdin.Write(input[:len(input)*9/10]) // more than a pipe holds
-	return cmd
+	return cmd, stderr
 }
 
 // diedOf also accepts the exit code: where the test was started with SIGINT ignored, rd cannot die of it.

@@ -13,7 +13,7 @@ func (c *command) signature(ctx context.Context, names []string) error {
 		return err
 	}
 	old, sig := c.names[0], c.names[1]
-	result, err := create.Signature(ctx, old, sig, c.createOptions("signing"))
+	result, err := create.Signature(ctx, old, sig, c.createOptions("reading"))
 	if err != nil {
 		return err
 	}

@@ -30,13 +30,7 @@ var (
 
 // unknownOption returns the error for an option that no verb has, with the one that was likely meant.
 func (l *commandLine) unknownOption(spelling, name string) error {
-	var known []string
-	for _, verb := range l.app.Commands {
-		for _, flag := range verb.Flags {
-			known = append(known, flag.Names()[0])
-		}
-	}
-	meant := closest(name, known, flagSynonyms)
+	meant := closest(name, l.longNames(), flagSynonyms)
 	if meant == "" {
 		return usagef("unknown option %s", spelling)
 	}
@@ -44,6 +38,16 @@ func (l *commandLine) unknownOption(spelling, name string) error {
 		return usagef("unknown option %s; %s has --%s, but %s does not", spelling, verbsWith(l.app, meant), meant, verb.Name)
 	}
 	return usagef("unknown option %s; did you mean --%s?", spelling, meant)
+}
+
+// longNames returns the names of the options of all verbs.
+func (l *commandLine) longNames() (names []string) {
+	for _, verb := range l.app.Commands {
+		for _, flag := range verb.Flags {
+			names = append(names, flag.Names()[0])
+		}
+	}
+	return names
 }
 
 func unknownVerb(app *cli.App, word string) error {

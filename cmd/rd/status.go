@@ -110,7 +110,7 @@ func (c *command) showStanding(s standing, hasDeltas bool) error {
 	page.WriteString(printable(s.File+": "+s.headline(hasDeltas)) + "\n")
 	page.localChanges(s.LocalChanges, c.verbose)
 	for _, step := range s.ToApply {
-		page.rowf("apply", "%s, which makes %s", step.Delta, step.After)
+		page.row("apply", step.Delta+", which makes "+step.After.String())
 		page.seal("", step.Seal)
 	}
 	for _, step := range s.NotNeeded {
@@ -118,7 +118,7 @@ func (c *command) showStanding(s standing, hasDeltas bool) error {
 		page.seal("", step.Seal)
 	}
 	if s.Unfinished != nil {
-		page.WriteString("Unless rd is still working on it, run the same rd patch again. For a folder, rd patch --undo takes it back.\n")
+		page.WriteString("Unless rd is still working on it, run the same rd patch again.\nFor a folder, rd patch --undo takes it back instead.\n")
 	}
 	return c.console.print(page.String())
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"regexp"
 	"runtime"
@@ -10,94 +12,118 @@ import (
 	"strings"
 
 	"rd/deltafile/disk"
+	"rd/deltafile/update"
 	"rd/format"
-	"rd/format/carrier"
-	"rd/format/parts"
 )
 
-// carriedName returns the place among the names of the file that delta or patch reads, and its kind.
-func (c *command) carriedName() (place int, want format.Kind) {
-	if c.verb == "patch" {
-		return 1, format.Delta
+// mayBeAboutNames reports whether names in the wrong order, or a forgotten option, can cause an error.
+func mayBeAboutNames(err error) bool {
+	causes := []error{
+		errBadNames, fs.ErrNotExist, format.ErrWrongKind, format.ErrWrongOld, update.ErrOverwriteFolder, update.ErrNothingLocal,
+		disk.ErrExists, disk.ErrDevice, disk.ErrIsFolder, disk.ErrNotRegular, disk.ErrTerminal,
 	}
-	return 0, format.Signature
+	return slices.ContainsFunc(causes, func(cause error) bool { return errors.Is(err, cause) })
 }
 
-// adviseOnOrder returns "" unless the file that delta or patch reads is named in another place.
-func (c *command) adviseOnOrder() string {
-	given, want := c.carriedName()
-	if c.verb != "delta" && c.verb != "patch" || c.exact || c.contentKind(c.names[given]) == want {
+// guessReading returns the reading that fits what the names are, or nil.
+func (c *command) guessReading(named lineup) *reading {
+	switch {
+	case c.verb == "signature":
+		return named.asSignature()
+	case c.verb == "delta" && c.exact:
+		return named.asExactDelta()
+	case c.verb == "delta" && c.asRdiff:
+		return named.asDelta()
+	case c.verb == "delta":
+		return cmp.Or(named.asDelta(), named.asExactDelta().needing("--exact"))
+	case c.verb == "status" || c.inPlace || c.overwrite:
+		return named.asUpdateInPlace(1)
+	case c.verb == "patch" && !c.undo:
+		return cmp.Or(named.asUpdateInPlace(2).needing("--in-place"), named.asPatch())
+	}
+	return nil
+}
+
+// suggestCommand returns the command that was probably meant, or "" if that is the one that was typed.
+func (c *command) suggestCommand() string {
+	typed := examineArguments(c.names, c.partDirs)
+	named := slices.DeleteFunc(slices.Clone(typed), func(a argument) bool { return a.name == disk.Standard })
+	meant := c.guessReading(named)
+	if meant == nil || meant.option == "" && meant.isOrderOf(typed) {
 		return ""
 	}
-	for place, name := range c.names {
-		if c.contentKind(name) == want {
-			return "The arguments look swapped. Try: " + c.withNames(c.withUsableOutput(moveName(c.names, place, given)))
-		}
+	var names []string
+	for _, input := range meant.inputs {
+		names = append(names, input.name)
 	}
-	return ""
+	if meant.output.name != "" {
+		names = append(names, c.usableOutput(meant))
+	}
+	switch meant.option {
+	case "--exact":
+		return fmt.Sprintf("If %s is the old version and %s the new one, add --exact. Try: %s", names[0], names[1], c.withNames(names, meant.option))
+	case "--in-place":
+		return fmt.Sprintf("Several deltas can only be applied to %s itself. Try: %s", names[0], c.withNames(names, meant.option))
+	}
+	return "The arguments look swapped. Try: " + c.withNames(names)
 }
 
-// adviseOnWrongKind gives the command that was probably meant.
+// usableOutput returns the output of a reading, or a free name if that one would be refused or replaced.
+func (c *command) usableOutput(meant *reading) string {
+	isUnnamed := meant.output.name == disk.Standard && !c.check
+	needsName := isTerminal(c.console.stdout) || c.layers.Split > 0 || c.verb == "patch" && meant.inputs[0].isFolder()
+	if meant.output.file == nil && !(isUnnamed && needsName) {
+		return meant.output.name
+	}
+	name := "OUTPUT"
+	for n := 2; examineArgument(name, nil).file != nil; n++ {
+		name = fmt.Sprintf("OUTPUT-%d", n)
+	}
+	return name
+}
+
+// adviseOnWrongKind is for a command line whose names fit in no order.
 func (c *command) adviseOnWrongKind(err error) string {
-	if advice := c.adviseOnOrder(); advice != "" {
-		return advice
+	name := c.names[0]
+	if c.verb != "delta" && len(c.names) > 1 {
+		name = c.names[1]
 	}
-	given, want := c.carriedName()
-	var found format.Kind
-	if wrong, ok := errors.AsType[*format.KindError](err); ok {
-		found = wrong.Found
-	}
-	name := quoteName(c.names[given])
 	if name == disk.Standard { // it has been read, and is gone
 		name = "FILE"
 	}
-	switch {
+	wrong, _ := errors.AsType[*format.KindError](err)
+	switch found := cmp.Or(wrong, &format.KindError{}).Found; {
 	case found == format.Signature:
-		return fmt.Sprintf("Make a delta from it where the new version is: rd delta %s NEW DELTA", name)
+		return fmt.Sprintf("Make a delta from it on the sender: rd delta %s NEW DELTA", quoteName(name))
 	case found == format.Delta:
-		return fmt.Sprintf("Apply it where the old version is: rd patch OLD %s NEW", name)
-	case want == format.Signature && name != "FILE" && !c.asRdiff:
-		return "Make a signature first: rd signature OLD SIG, then rd delta SIG NEW DELTA. " +
-			"Or, if " + name + " is the old version itself: " + c.withNames(c.names, "--exact")
-	case want == format.Signature:
-		return "Make a signature first: rd signature OLD SIG, then rd delta SIG NEW DELTA"
+		return fmt.Sprintf("Apply it on the receiver: rd patch OLD %s NEW", quoteName(name))
+	case c.verb == "delta":
+		return "Make a signature first, on the receiver: rd signature OLD SIG"
 	}
 	return "The order is: rd patch OLD DELTA NEW"
 }
 
-// contentKind returns what a name would be read as, which may be that of a set of parts.
-func (c *command) contentKind(name string) format.Kind {
-	if name == disk.Standard {
-		return ""
+// adviseOnTakenName suggests -f only where there is no sign that something would be lost.
+func (c *command) adviseOnTakenName(err error) string {
+	isOld := func(name string) bool {
+		old, _ := os.Stat(c.names[0])
+		output, _ := os.Stat(name)
+		return disk.SameFile(old, output)
 	}
-	kind := carrier.KindOf(name)
-	if kind != format.Part && carrier.KindOf(parts.Name(name, 1)) != format.Part {
-		return kind
+	_, isFolder := errors.AsType[*disk.FolderExistsError](err)
+	switch {
+	case isAboutJournal(err):
+		return "Move that file away, and run the command again."
+	case c.verb == "patch" && isOld(c.names[2]):
+		return "To update " + c.names[0] + " itself, use --in-place. Try: " + c.withNames(c.names[:2], "--in-place")
+	case isFolder:
+		return "Choose another name for the output."
+	case c.describeLoss() != "":
+		return c.describeLoss() + " Choose another name for the output."
+	case errors.Is(err, disk.ErrDevice):
+		return "If nothing on that device is needed any more, use -f to write over it."
 	}
-	set, err := carrier.Open(name, &carrier.Options{PartDirs: c.partDirs})
-	if err != nil {
-		return ""
-	}
-	defer set.Close()
-	return set.Kind
-}
-
-// moveName returns the names with one of them in another place, and the rest in their order.
-func moveName(names []string, from, to int) []string {
-	return slices.Insert(slices.Delete(slices.Clone(names), from, from+1), to, names[from])
-}
-
-// withUsableOutput puts a placeholder for an output that would be refused.
-func (c *command) withUsableOutput(names []string) []string {
-	const output = 2
-	_, err := os.Lstat(names[output])
-	isTaken := err == nil && !c.force && !c.check
-	old, _ := os.Stat(names[0])
-	isNeeded := names[output] == disk.Standard && old != nil && old.IsDir() && !c.inPlace && !c.check
-	if isTaken || isNeeded {
-		names[output] = "OUTPUT"
-	}
-	return names
+	return "Use -f to replace it, or choose another name."
 }
 
 // withNames returns this command as it would be typed, with its options and any more, but other names.

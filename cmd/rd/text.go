@@ -48,7 +48,7 @@ func jsonLine[T statistics | description | standing | failure](v T) (string, err
 
 func humanSize(n int64) string {
 	if n < 1000 {
-		return count(int(n), "byte")
+		return count(n, "byte")
 	}
 	size := float64(n) / 1000
 	prefixes := "kMGTPE"
@@ -62,7 +62,7 @@ func humanSize(n int64) string {
 // percent rounds down, so that 100% means all.
 func percent(share float64) string { return fmt.Sprintf("%.1f%%", math.Floor(share*1000)/10) }
 
-func count(n int, noun string) string {
+func count[N int | int64](n N, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}

@@ -52,13 +52,13 @@ func describeBadRequest(err error) string {
 	case create.ErrUnnamedParts:
 		return "--split needs a name for the output"
 	case update.ErrNoOutput:
-		return "name the new folder, or use --in-place"
+		return "the new folder needs a name"
 	case update.ErrUnnamedOld:
 		return "--in-place and --overwrite need a name for OLD"
 	case update.ErrUnverifiable:
 		return "--in-place needs a delta that can be verified, which rdiff's format cannot: name a new output"
 	case update.ErrDeviceInPlace:
-		return "--in-place needs a file or a folder, since a device has no room for a copy: " +
+		return "--in-place needs a file or a folder, since a device has no space for a copy: " +
 			"name another output, or use --overwrite --journal DIR"
 	case update.ErrOverwriteFolder:
 		return "--overwrite is for a file or a device: use --in-place for a folder"
@@ -92,17 +92,17 @@ func describeRefusal(cause error) string {
 	switch cause := cause.(type) {
 	case *disk.RoomError:
 		if cause.OfEntries {
-			return fmt.Sprintf("not enough room: it needs %d inodes, and %d are free", cause.Needed, cause.Available)
+			return fmt.Sprintf("not enough free space: it needs %d inodes, and %d are free", cause.Needed, cause.Available)
 		}
 		if cause.IsDevice {
-			return fmt.Sprintf("not enough room: it needs %d bytes, and the device has %d", cause.Needed, cause.Available)
+			return fmt.Sprintf("not enough space: it needs %d bytes, and the device has %d", cause.Needed, cause.Available)
 		}
-		return fmt.Sprintf("not enough room: it needs %d bytes, and %d are free", cause.Needed, cause.Available)
+		return fmt.Sprintf("not enough free space: it needs %d bytes, and %d are free", cause.Needed, cause.Available)
 	case *disk.FolderExistsError:
 		if cause.Files == 0 {
 			return "it exists already"
 		}
-		return fmt.Sprintf("it exists already, and -f would delete the %s in it", count(cause.Files, "file"))
+		return fmt.Sprintf("it exists already, and holds %s", count(cause.Files, "file"))
 	case *update.NameError:
 		return describeBadName(cause)
 	}
@@ -138,6 +138,7 @@ var refusals = phrases{
 	{disk.ErrInsideInput, "it is inside an input"},
 	{disk.ErrIsOutput, "it is named for two outputs"},
 	{disk.ErrIsFolder, "it is a folder"},
+	{disk.ErrEndsInSlash, "that is a name for a folder, and the output is a file"},
 	{disk.ErrNotFolder, "a folder cannot go to a pipe or device"},
 	{disk.ErrNotRegular, "it is not a regular file"},
 	{update.ErrNotSeekable, "OLD is a pipe, or a device that can only be read in order"},
@@ -150,7 +151,7 @@ var refusals = phrases{
 	{disk.ErrRawDisk, "it is a raw disk, which takes only whole blocks"},
 	{disk.ErrNotOwner, "it belongs to another user"},
 	{disk.ErrNeedsRoot, "that needs root"},
-	{disk.ErrNoExtras, "this medium or system keeps no owners, or not such attributes"},
+	{disk.ErrNoExtras, "this file system cannot hold owners, or not such attributes"},
 	{disk.ErrExtraNotKept, "the system did not keep the owner, set-id bits or attributes"},
 	{update.ErrLocked, "it is encrypted, and locked"},
 	{update.ErrJournalInClear, "the file is in an encrypted folder, and its journal would not be encrypted"},
@@ -158,7 +159,7 @@ var refusals = phrases{
 }
 
 func describeBadName(e *update.NameError) string {
-	const cannotHold = "this medium cannot hold it"
+	const cannotHold = "this file system cannot hold it"
 	switch {
 	case e.Refusal != nil:
 		return fmt.Sprintf("%s (%v)", cannotHold, e.Refusal)
@@ -189,7 +190,7 @@ func describeFault(file string, cause error) string {
 	case *format.JoinedError:
 		return fmt.Sprintf("%s holds several files joined together: %s starts at byte %d", file, nameNext(cause.Next), cause.Offset)
 	case *update.ArchiveError:
-		return fmt.Sprintf("cannot give the sender's rights to %s: %s", abridge(cause.Files), describeRefusal(cause.Reason))
+		return fmt.Sprintf("cannot give the sender's metadata to %s: %s", abridge(cause.Files), describeRefusal(cause.Reason))
 	case *deltafile.MemoryError:
 		return file + " " + describeLack(cause)
 	case *deltafile.VersionError:
@@ -204,9 +205,9 @@ func describeFault(file string, cause error) string {
 		return file + " " + describeApplied(cause)
 	case *update.StrangerWarning:
 		if cause.Kind != "" {
-			return fmt.Sprintf("passed over %s: it is a %s", file, cause.Kind)
+			return fmt.Sprintf("skipped %s: it is a %s", file, cause.Kind)
 		}
-		return "passed over " + file + ": it is not a delta"
+		return "skipped " + file + ": it is not a delta"
 	}
 	if sentence := cmp.Or(describePartFault(file, cause), describeSealFault(file, cause)); sentence != "" {
 		return sentence
@@ -230,28 +231,28 @@ const isHalfway = "is halfway through an update that was interrupted"
 var faults = phrases{
 	{format.ErrChanged, "%s changed while it was being read"},
 	{carrier.ErrFolder, "%s is a folder, not a signature or a delta"},
-	{carrier.ErrStrayPart, "%s is one part of a set, which can only be read unpacked and by name"},
-	{create.ErrNotText, "%s is not text: save it as UTF-8"},
-	{create.ErrSpecialFile, "skipped %s: sockets, FIFOs and devices are not carried, except that --archive carries the last two"},
-	{create.ErrJunction, "skipped %s: a junction is not followed, and what the other side has by that name stays"},
+	{carrier.ErrStrayPart, "%s is one part of a set, which can only be read uncompressed and by name"},
+	{create.ErrNotText, "%s is not text: it has NUL bytes"},
+	{create.ErrSpecialFile, "skipped %s: sockets, FIFOs and devices are not sent, except that --archive sends the last two"},
+	{create.ErrJunction, "skipped %s: a junction is not followed, and what the receiver has by that name stays"},
 	{create.ErrOldIsSignature, "%s is a signature, but --exact takes it for the old version itself: leave out --exact"},
 	{create.ErrIsSignature, "skipped %s: it is the signature being read"},
-	{update.ErrInTheWay, "%s is in the way of the update, and the signature never saw it"},
-	{update.ErrExcludedInTheWay, "%s is in the way of the update, and an exclude pattern keeps it"},
+	{update.ErrInTheWay, "%s conflicts with the update, and is not part of the old version"},
+	{update.ErrExcludedInTheWay, "%s conflicts with the update, and an exclude pattern keeps it"},
 	{update.ErrNotDeleted, "%s is still there, and the update before this one deletes it"},
 	{update.ErrNotUpdated, "%s is still as it was before an earlier update"},
 	{update.ErrHalfWritten, "%s " + isHalfway},
-	{update.ErrOtherOverwrite, "%s " + isHalfway + ", and that one had another delta"},
+	{update.ErrOtherOverwrite, "%s " + isHalfway + ", and that update had another delta"},
 	{update.ErrJournalUnfit, "%s " + isHalfway + ", and it or its journal has changed since"},
 	{update.ErrUnknownVersion, "%s is none of the versions that these deltas need or make"},
 	{update.ErrNoOldDigest, "%s does not say which version it needs, so it cannot be one of several"},
-	{update.ErrArchiveIgnored, "%s also carries owners, attributes, hard links and devices, which --keep-modes leaves out"},
+	{update.ErrArchiveIgnored, "%s also has owners, attributes, hard links and devices, which --keep-modes leaves out"},
 	{deltafile.ErrNoArchive, "%s comes from an rd that cannot apply what --archive adds"},
 	{deltafile.ErrNeedsWholeOld, "%s has local changes, and --keep-local cannot verify a delta in format version 1"},
 	{update.ErrUnfinished, "%s " + isHalfway},
 	{update.ErrCannotUndo, "%s " + isHalfway + ", and the older rd that began it kept no way back"},
 	{update.ErrUndoDevice, "%s is a device, whose update cannot be taken back"},
-	{update.ErrOtherUpdate, "%s " + isHalfway + ", and that one had another delta, or another choice of --keep-modes"},
+	{update.ErrOtherUpdate, "%s " + isHalfway + ", and that update had another delta, or another choice of --keep-modes"},
 }
 
 func describeLack(e *deltafile.MemoryError) string {
@@ -282,7 +283,7 @@ func describeWrongOld(e *deltafile.WrongOldError) string {
 		return fmt.Sprintf("has %d bytes, but the delta copies up to byte %d of its old file", e.Size, e.CopyEnd)
 	case e.Want.Size < 0:
 		return "does not give the result that the delta expects: " +
-			"it is not the file that was signed, or the signature's sums were too short"
+			"it is not the file that the signature was made of, or the sums were too short"
 	}
 	found := fmt.Sprintf("%d bytes", e.Size)
 	if e.Size == e.Want.Size {
@@ -296,7 +297,7 @@ func describeWrongOld(e *deltafile.WrongOldError) string {
 }
 
 func describeDifference(e *update.DifferenceError) string {
-	const differs = "differs from the signature"
+	const differs = "differs from the old version"
 	want, found := e.Want, e.Found
 	switch {
 	case found == nil:

@@ -1,6 +1,9 @@
 // Package create makes signature and delta files from the files, devices and
 // folders on the disk. An output gets its name only once it is whole and on the disk.
 //
+// [Signature] runs on the receiver, and [Delta] on the sender. [Options] has the fields for showing
+// progress and for sealing a delta. Package [rd/deltafile/update] applies the delta.
+//
 // The name "-" is standard input or output. Errors that concern a file are
 // [format.FileError]s. For streams, use the packages sigfile and deltafile.
 package create

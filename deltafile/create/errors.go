@@ -61,7 +61,7 @@ func (w *UnusedPatternWarning) Error() string { return fmt.Sprintf("nothing matc
 // An ExtrasWarning says what a new version has that its delta does not carry.
 type ExtrasWarning struct{ Found []FoundExtra }
 
-func (w *ExtrasWarning) Error() string { return "not all of it can be carried" }
+func (w *ExtrasWarning) Error() string { return "not all of its metadata is sent" }
 
 // A FoundExtra is one kind of that.
 type FoundExtra struct {

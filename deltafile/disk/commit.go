@@ -108,7 +108,7 @@ func (o *Output) giveExtra() error {
 		return nil
 	}
 	err := setExtra(o.job.fs(), o.temp, o.temp, o.opts.Mode.Perm, o.opts.Extra)
-	return format.Cannot(giveSendersRights, o.Name(), err)
+	return format.Cannot(giveSendersMetadata, o.Name(), err)
 }
 
 // settleTopMode takes back the rights that the owner was lent to fill the folder.

@@ -21,6 +21,7 @@ var (
 	ErrInsideInput     = errors.New("inside an input")
 	ErrIsOutput        = errors.New("named for two outputs")
 	ErrIsFolder        = errors.New("folder in place of a file")
+	ErrEndsInSlash     = errors.New("a folder's name for a file")
 	ErrNotFolder       = errors.New("pipe or device in place of a folder")
 	ErrNotRegular      = errors.New("not a regular file")
 	ErrHoldsInput      = errors.New("holds an input")
@@ -56,7 +57,7 @@ func (e *UndeletableError) Unwrap() []error { return e.Reasons }
 type RightsWarning struct{ Files []string }
 
 func (w *RightsWarning) Error() string {
-	return fmt.Sprintf("rights of %d files not kept", len(w.Files))
+	return fmt.Sprintf("metadata of %d files not kept", len(w.Files))
 }
 
 // A RoomError says that an output does not fit.
@@ -67,7 +68,7 @@ type RoomError struct {
 }
 
 func (e *RoomError) Error() string {
-	return fmt.Sprintf("no room: %d needed, %d available", e.Needed, e.Available)
+	return fmt.Sprintf("no free space: %d needed, %d available", e.Needed, e.Available)
 }
 
 // A ShapeError is about a folder that is named where a file is needed, or the reverse.

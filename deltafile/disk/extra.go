@@ -12,12 +12,12 @@ import (
 // The reasons why an entry cannot be given what an archive has for it.
 var (
 	ErrNeedsRoot    = errors.New("needs root")
-	ErrNoExtras     = errors.New("no owners or attributes on this medium")
+	ErrNoExtras     = errors.New("no owners or attributes on this file system")
 	ErrExtraNotKept = errors.New("owner, bits or attributes not kept")
 )
 
-// giveSendersRights is what errors call that step.
-const giveSendersRights = "give the sender's rights to"
+// giveSendersMetadata is what errors call that step.
+const giveSendersMetadata = "give the sender's metadata to"
 
 // Extra returns that of the entry which info describes.
 func (d *Dir) Extra(entry string, info fs.FileInfo) (*tree.Extra, error) {
@@ -47,12 +47,12 @@ func hasExtra(path string, info fs.FileInfo, wanted *tree.Extra) bool {
 
 // CheckExtra foresees whether an entry made in the folder can be given an extra, and be such a node.
 func (d *Dir) CheckExtra(entry string, extra *tree.Extra, node tree.Node) error {
-	return d.cannot(giveSendersRights, entry, checkExtra(d.location, d.medium, extra, node))
+	return d.cannot(giveSendersMetadata, entry, checkExtra(d.location, d.medium, extra, node))
 }
 
 // SetExtra gives an entry just the given permission bits and extra, and proves that it has them.
 func (d *Dir) SetExtra(entry string, perm fs.FileMode, extra *tree.Extra) error {
-	return d.cannot(giveSendersRights, entry, setExtra(d.folder, entry, d.locate(entry), perm, extra))
+	return d.cannot(giveSendersMetadata, entry, setExtra(d.folder, entry, d.locate(entry), perm, extra))
 }
 
 // setExtra is that for the entry with the given name, which the system knows by path.

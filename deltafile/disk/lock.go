@@ -7,7 +7,7 @@ import (
 )
 
 // errNoLocks means that the medium cannot lock, so a live run cannot be told from a dead one.
-var errNoLocks = errors.New("no locks on this medium")
+var errNoLocks = errors.New("no locks on this file system")
 
 // lock takes an exclusive lock through an open file or folder. It lasts until unlock
 // is called or the process dies, even if file is closed before.

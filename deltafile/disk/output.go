@@ -70,7 +70,7 @@ func (j *Job) PlanOutput(name string, opts OutputOptions) (*Output, error) {
 	}
 	if opts.Extra != nil && !o.isDirect() {
 		if err := checkExtra(filepath.Dir(o.target), o.medium, opts.Extra, tree.Node{}); err != nil {
-			return nil, format.Cannot(giveSendersRights, o.Name(), err)
+			return nil, format.Cannot(giveSendersMetadata, o.Name(), err)
 		}
 	}
 	return o, nil
@@ -197,6 +197,8 @@ func (o *Output) mayReplace(nameIsTaken bool) error {
 		return ErrIsInput
 	case o.existing != nil && o.existing.IsDir() && !o.opts.Folder:
 		return ErrIsFolder
+	case !o.opts.Folder && trimSeparators(o.path) != o.path:
+		return ErrEndsInSlash
 	case o.existing != nil && o.existing.IsDir():
 		return o.checkFolderCanGo()
 	case nameIsTaken && !o.opts.Force:
@@ -277,7 +279,7 @@ func (o *Output) Mode() Mode {
 // CheckExtra is [Dir.CheckExtra] for an entry of a folder that is yet to be made.
 func (o *Output) CheckExtra(entry string, extra *tree.Extra, node tree.Node) error {
 	err := checkExtra(filepath.Dir(o.target), o.medium, extra, node)
-	return format.Cannot(giveSendersRights, tree.Dir{Name: o.Name()}.Path(entry), err)
+	return format.Cannot(giveSendersMetadata, tree.Dir{Name: o.Name()}.Path(entry), err)
 }
 
 // Existing describes what has the output's name now. It is nil if nothing has.

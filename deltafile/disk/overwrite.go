@@ -208,7 +208,7 @@ func (o *Overwrite) Resize(size int64) error {
 func (o *Overwrite) CheckMetadata(perm fs.FileMode, extra *tree.Extra) error {
 	if extra != nil && !o.in.HasExtra(extra) {
 		if err := checkExtra(o.path, o.in.Medium(), extra, tree.Node{}); err != nil {
-			return format.Cannot(giveSendersRights, o.in.Name(), err)
+			return format.Cannot(giveSendersMetadata, o.in.Name(), err)
 		}
 	} else if perm == o.in.info.Mode().Perm() {
 		return nil
@@ -223,7 +223,7 @@ func (o *Overwrite) SetExtra(perm fs.FileMode, extra *tree.Extra) error {
 	if err == nil && (info.Mode().Perm() != perm || !hasExtra(o.path, info, extra)) {
 		err = setExtra(o.in.job.fs(), o.path, o.path, perm, extra)
 	}
-	return format.Cannot(giveSendersRights, o.in.Name(), err)
+	return format.Cannot(giveSendersMetadata, o.in.Name(), err)
 }
 
 // SetTime sets a file's modification time. If that is not possible, there is a [TimeWarning].

@@ -2,8 +2,11 @@
 // on a device, or in place of the old version.
 //
 // [NewPlan] looks at both and changes nothing. [Plan.Check] then proves that the
-// update would succeed, and [Plan.Apply] makes it. Errors that concern a file are
-// [format.FileError]s.
+// update would succeed, and [Plan.Apply] makes it. [Plan.Changes] is complete only after one of those two.
+//
+// [NewStatus] tells which version a receiver has, [NewChain] finds the route through several deltas, and
+// [Undo] takes back an unfinished update. [Options] has the fields for showing progress and for checking seals.
+// Package [rd/deltafile/create] makes the deltas. Errors that concern a file are [format.FileError]s.
 package update
 
 import (
@@ -146,8 +149,8 @@ func (p *Plan) Obstacles() []error {
 // complete only after Check or Apply.
 func (p *Plan) Info() deltafile.Info { return p.in.Delta.Info }
 
-// Changes lists the entries of a folder that differ between the two versions. Until
-// Check or Apply has read the delta, it has only what the two listings show.
+// Changes lists the entries of a folder that differ between the two versions. It is complete only after Check or
+// Apply. Before that it lacks the files that change but keep their size, and shows a move as a deletion and an addition.
 func (p *Plan) Changes() []deltafile.Change { return p.in.Delta.Changes() }
 
 // Space returns the free space that the update needs, as far as [Plan.Info] tells.

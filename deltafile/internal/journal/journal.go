@@ -1,5 +1,5 @@
 // Package journal writes, reads and finds the journals of --overwrite. A journal has all that is to
-// be written over one file or device, its target. The format is in docs/format.md.
+// be written over one file or device, its target. The format is in docs/internals/format.md.
 //
 // A journal has no checksum. What it makes of its target is verified against the delta.
 package journal

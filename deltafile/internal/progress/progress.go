@@ -24,9 +24,14 @@ func Start(report func(done, total int64), total int64) *Meter {
 
 // Add counts n more bytes.
 func (m *Meter) Add(n int) {
-	if m.report != nil {
-		m.report(m.done.Add(int64(n)), m.total)
+	if m.report == nil {
+		return
 	}
+	done := m.done.Add(int64(n))
+	if m.total >= 0 {
+		done = min(done, m.total) // a few bytes at the edge of each segment may be read twice
+	}
+	m.report(done, m.total)
 }
 
 // Write counts p.

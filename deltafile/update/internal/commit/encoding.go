@@ -14,7 +14,7 @@ import (
 	"rd/format/tree"
 )
 
-// docs/format.md specifies the log's file.
+// docs/internals/format.md specifies the log's file.
 const (
 	family = "rd update log "
 	magic  = family + "1\n"

@@ -15,7 +15,7 @@ import (
 var (
 	ErrNotDeleted       = format.Errorf(format.ErrWrongOld, "left by a skipped update")
 	ErrNotUpdated       = format.Errorf(format.ErrWrongOld, "as before a skipped update")
-	ErrInTheWay         = format.Errorf(format.ErrWrongOld, "in the way")
+	ErrInTheWay         = format.Errorf(format.ErrWrongOld, "conflict")
 	ErrExcludedInTheWay = fmt.Errorf("%w, and excluded", ErrInTheWay)
 	ErrUnfinished       = format.Errorf(format.ErrWrongOld, "unfinished update")
 	ErrOtherUpdate      = fmt.Errorf("%w by another delta", ErrUnfinished)
@@ -73,7 +73,7 @@ type NameError struct {
 	SameAs  string
 }
 
-func (e *NameError) Error() string { return "not possible on this medium" }
+func (e *NameError) Error() string { return "not possible on this file system" }
 
 type ArchiveError struct {
 	Files  []string

@@ -22,7 +22,7 @@ func (w *ExecWarning) Error() string { return fmt.Sprintf("%d files lose their x
 type WidenedWarning struct{ Files []string }
 
 func (w *WidenedWarning) Error() string {
-	return fmt.Sprintf("%d entries get wider rights", len(w.Files))
+	return fmt.Sprintf("%d entries get wider permissions", len(w.Files))
 }
 
 type SharedWarning struct{ Files []string }

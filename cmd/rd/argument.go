@@ -1,0 +1,94 @@
+package main
+
+import (
+	"context"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"rd/deltafile"
+	"rd/deltafile/disk"
+	"rd/format"
+	"rd/format/carrier"
+	"rd/format/parts"
+	"rd/sigfile"
+)
+
+// An argument is a name on the command line, and what a quick look shows to be there. It serves only for advice.
+type argument struct {
+	name     string
+	file     fs.FileInfo // nil if nothing has the name
+	kind     format.Kind // "" unless it is a signature or a delta
+	old, new sigfile.File
+}
+
+func examineArguments(names, partDirs []string) (arguments []argument) {
+	for _, name := range names {
+		arguments = append(arguments, examineArgument(name, partDirs))
+	}
+	return arguments
+}
+
+// examineArgument reads no pipe, and takes the name of a set of parts for the whole set.
+func examineArgument(name string, partDirs []string) argument {
+	a := argument{name: name, old: sigfile.File{Size: -1}, new: sigfile.File{Size: -1}}
+	if name == disk.Standard {
+		return a
+	}
+	a.kind = carrier.KindOf(name)
+	a.file, _ = os.Stat(name)
+	if firstPart := parts.Name(name, 1); a.file == nil {
+		a.kind = carrier.KindOf(firstPart)
+		a.file, _ = os.Stat(firstPart)
+	}
+	if a.kind != "" {
+		a.readVersions(partDirs)
+	}
+	return a
+}
+
+func (a *argument) readVersions(partDirs []string) {
+	file, err := carrier.Open(a.name, &carrier.Options{PartDirs: partDirs})
+	if err != nil {
+		return
+	}
+	defer file.Close()
+	a.kind = file.Kind
+	if a.kind == format.Signature {
+		if sig, err := sigfile.Read(context.Background(), file); err == nil {
+			a.old = sig.Old
+		}
+	} else if delta, err := deltafile.Open(file); err == nil {
+		a.old, a.new = delta.Old, delta.New
+	}
+}
+
+func (a argument) isFolder() bool { return a.file != nil && a.file.IsDir() }
+
+// isVersion reports whether it is a file, folder or device that rd has not written.
+func (a argument) isVersion() bool { return a.file != nil && a.kind == "" }
+
+// isBlank reports whether an output could take the name without anything being lost.
+func (a argument) isBlank() bool {
+	return a.file == nil || a.file.Mode().IsRegular() && a.file.Size() == 0
+}
+
+// mayBe reports whether it has the shape and size of a version, as far as those are known.
+func (a argument) mayBe(version sigfile.File) bool {
+	if !a.isVersion() || a.isFolder() != (version.Folder != nil) {
+		return false
+	}
+	return !a.file.Mode().IsRegular() || version.Size < 0 || a.file.Size() == version.Size
+}
+
+// seems reports whether it also has the name that the version had.
+func (a argument) seems(version sigfile.File) bool {
+	return a.mayBe(version) && filepath.Base(a.name) == version.Name
+}
+
+// adjoins reports whether both are deltas, and one needs the version that the other makes.
+func (a argument) adjoins(other argument) bool {
+	return isSameVersion(a.new, other.old) && isKnown(other.new.Digest) || isSameVersion(other.new, a.old) && isKnown(a.new.Digest)
+}
+
+func isSameVersion(a, b sigfile.File) bool { return isKnown(a.Digest) && a.Digest == b.Digest }
