@@ -5,7 +5,7 @@ section: utils
 priority: optional
 maintainer: The rd maintainers
 description: |
-  Update files offline, carrying only what changed.
+  Update files offline, sending only what changed.
   rd makes a signature of an old file or folder, a delta from that signature and
   the new version, and a verified new version from the old one and the delta.
 umask: 0o022

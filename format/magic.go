@@ -1,6 +1,6 @@
 // Package format holds what rd's files have in common: their magic strings,
 // checksummed frames, limits and kinds of error. The bytes are specified in
-// docs/format.md.
+// docs/internals/format.md.
 //
 // A program that makes and applies updates needs only the errors and [Format]
 // from here, and the packages sigfile and deltafile.

@@ -1,6 +1,8 @@
 // Package sigfile makes and reads signatures: short descriptions of an old file,
 // from which package deltafile works out what a new version adds to it.
 //
+// Most programs should start with [rd/deltafile/create], which works on named files and folders.
+//
 // [Write] makes a signature where the old file is, and [Read] loads it where the
 // new one is. Failures have the kinds of package format, for [errors.Is].
 //

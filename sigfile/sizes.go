@@ -46,7 +46,7 @@ func isLargeEnough(blockSize int, size int64) bool {
 }
 
 // safetyBits keeps the chance of a false match in one delta under 2^-24.
-// docs/format.md derives the lengths below.
+// docs/internals/format.md derives the lengths below.
 const safetyBits = 24
 
 // shortestSum returns the sum size that is safe when runs open with two blocks.

@@ -4,7 +4,7 @@
 // An [Inflater] unpacks a stream in steps. An [Analyzer] turns a [Piece] of it into a
 // recipe, from which a [Builder] packs the same plain bytes into the same packed ones.
 // A recipe says where the stream differs from what a predictor would have written, so
-// any stream has one, and a good guess makes it small. docs/deflate.md specifies both.
+// any stream has one, and a good guess makes it small. docs/internals/deflate.md specifies both.
 package deflate
 
 import "errors"

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// This file writes recipes as docs/deflate.md describes them, with no help from the package.
+// This file writes recipes as docs/internals/deflate.md describes them, with no help from the package.
 
 // The families.
 const (

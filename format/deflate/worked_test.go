@@ -15,7 +15,7 @@ import (
 
 // The bytes are read from the manual, so that it cannot go wrong unnoticed.
 func TestWorkedRecipe(t *testing.T) {
-	_, section, _ := strings.Cut(string(disktest.ReadFile(t, "../../docs/deflate.md")), "## A worked recipe")
+	_, section, _ := strings.Cut(string(disktest.ReadFile(t, "../../docs/internals/deflate.md")), "## A worked recipe")
 	section, _, _ = strings.Cut(section, "\n## ")
 	find := func(pattern string) (text string) {
 		for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(section, -1) {

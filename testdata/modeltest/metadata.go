@@ -2,7 +2,7 @@ package modeltest
 
 import "slices"
 
-// withLocalMetadata returns an entry of the new version as it is without -a, by the rules of docs/rights.md.
+// withLocalMetadata returns an entry of the new version as it is without -a, by the rules of docs/permissions.md.
 func (u update) withLocalMetadata(name string, parent Entry) Entry {
 	var e Entry
 	switch {

@@ -1,5 +1,5 @@
 // Package arith has binary arithmetic coding, and the counters and odds that predict its bits. All
-// of it is in integers, as docs/mixing.md lays down.
+// of it is in integers, as docs/internals/mixing.md lays down.
 package arith
 
 // An interval is the codes that the bits so far leave possible, less the bytes already settled.

@@ -1,6 +1,6 @@
 // Package mix is rd's strongest and slowest compression. It predicts each bit from several
 // contexts, mixes the predictions, and codes the bit arithmetically. All of it is in
-// integers, as docs/mixing.md lays down.
+// integers, as docs/internals/mixing.md lays down.
 package mix
 
 import (

@@ -1,5 +1,5 @@
 // Package find searches the bytes before a place in a stream for matches. What it finds is
-// fixed by docs/recipes.md, since a recipe counts on it.
+// fixed by docs/internals/recipes.md, since a recipe counts on it.
 package find
 
 import (

@@ -128,7 +128,7 @@ type Source interface {
 	Next(s *Site) (Token, error)
 }
 
-// Settings choose a guesser. docs/recipes.md says what they mean to each.
+// Settings choose a guesser. docs/internals/recipes.md says what they mean to each.
 type Settings struct {
 	Family, Variant     int
 	Key, Nice, Depth    int

@@ -1,6 +1,6 @@
 // Package recipe rebuilds xz and zstd streams bit for bit from their uncompressed bytes, with no compression library.
 // A recipe has the framing of some units as it is, and says where their tokens differ from those that a guesser
-// expects. So any stream has one. docs/recipes.md specifies them.
+// expects. So any stream has one. docs/internals/recipes.md specifies them.
 //
 // The pieces of a stream are handled in order, each either by its recipe or by passing its compressed bytes.
 package recipe
