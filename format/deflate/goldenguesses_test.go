@@ -114,7 +114,7 @@ func buildCollidingCandidates(_ *testing.T, output io.Writer, dice packtest.Dice
 	}
 }
 
-// A builder fills its chains 96 KiB at a time. Where a look ahead makes it start again, the
+// A builder fills its chains one tile at a time. Where a look ahead makes it start again, the
 // place before must still have its farthest candidate.
 func buildFarCandidates(t *testing.T, output io.Writer, dice packtest.Dice) {
 	const refill = 96 << 10
