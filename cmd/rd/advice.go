@@ -23,7 +23,7 @@ func (c *command) listAdvice(err error) []string {
 	if undecided, ok := errors.AsType[*update.RouteError](err); ok {
 		return c.adviseOnUndecided(undecided)
 	}
-	if mayBeAboutNames(err) && !isUnfinished(err) && len(c.names) > 0 {
+	if mayBeAboutNames(err, c.names) && !isUnfinished(err) && len(c.names) > 0 {
 		if suggestion := c.suggestCommand(); suggestion != "" {
 			return []string{suggestion}
 		}
@@ -79,8 +79,8 @@ func (c *command) advise(err error) string {
 	} else if ok {
 		return "Keep them as separate files. To apply several deltas: rd patch --in-place OLD DELTA..."
 	}
-	if _, ok := errors.AsType[*deltafile.MemoryError](err); ok {
-		return c.adviseOnMemory()
+	if lack, ok := errors.AsType[*deltafile.MemoryError](err); ok {
+		return c.adviseOnMemory(lack)
 	}
 	if applied, ok := errors.AsType[*update.AppliedError](err); ok {
 		return adviseOnApplied(applied)
@@ -96,10 +96,12 @@ func (c *command) advise(err error) string {
 		return "Free some space, or put the journal on another disk with --journal DIR."
 	case errors.Is(err, disk.ErrIsInput) && c.verb == "patch" && !c.overwrite && c.files.IsDevice(c.names[0]) && c.names[0] == c.names[2]:
 		return "To update a device itself, use --overwrite --journal DIR."
+	case c.wantsInPlace(err):
+		return "To update " + c.names[0] + " itself, use --in-place. Try: " + c.withNames(c.names[:2], "--in-place")
 	case errors.Is(err, disk.ErrExists), errors.Is(err, disk.ErrDevice):
 		return c.adviseOnTakenName(err)
-	case errors.Is(err, update.ErrNoOutput):
-		return "To update " + c.names[0] + " itself, use --in-place. Try: " + c.withNames(c.names, "--in-place")
+	case errors.Is(err, errBadNames) && len(c.excludes) > 0:
+		return "If the shell has expanded an exclude pattern, put the pattern in quotes."
 	case isUsage(err):
 		return c.usageHint()
 	case errors.Is(err, format.ErrWrongKind) && c.verb != "info" && generalAdvice(err) == "":
@@ -137,16 +139,20 @@ func (c *command) adviseOnUnfinished(err error) string {
 	return ""
 }
 
-func (c *command) adviseOnMemory() string {
+func (c *command) adviseOnMemory(lack *deltafile.MemoryError) string {
+	allow := "Allow rd more memory"
+	if lack.Needed > lack.Available {
+		allow = fmt.Sprintf("Raise rd's memory limit by %d MiB", (lack.Needed-lack.Available)>>20+1)
+	}
 	switch {
 	case c.verb == "patch":
-		return "Allow rd more memory, or ask for a delta that is made with --opaque."
+		return allow + ", or ask for a delta that is made with --opaque."
 	case c.compress == codec.Best:
-		return "Allow rd more memory, or leave out --compress best."
+		return allow + ", or leave out --compress best."
 	case c.exact:
-		return "Allow rd more memory, or make the delta from a signature."
+		return allow + ", or make the delta without --exact."
 	}
-	return "Allow rd more memory, or make the signature with --opaque and a larger -b."
+	return allow + ", or make the signature with --opaque and a larger -b."
 }
 
 func adviseOnApplied(e *update.AppliedError) string {
@@ -184,13 +190,13 @@ func (c *command) adviseOnWrongOld(err error) []string {
 	case outlook == update.CanKeep:
 		return []string{needs + " An update may have been skipped.", "If those changes are your own, add --keep-local: the update neither reads nor changes those files."}
 	case outlook == update.CannotKeep:
-		return []string{needs + " --keep-local would not help.", askForDelta}
+		return []string{needs + " This may be another version, or the wrong folder; --keep-local would not help.", askForDelta}
 	case outlook != 0:
 		return []string{restoreOld}
 	case c.overwrite:
 		return []string{needs + " An unfinished update needs the --journal that it began with.", askForDelta}
 	}
-	return []string{needs, askForDelta}
+	return []string{needs + " This is another version, or something else.", askForDelta}
 }
 
 const restoreOld = "Put back the old version of those files, or ask the sender for a delta from this version."
@@ -205,6 +211,9 @@ func generalAdvice(err error) string {
 	}
 	if _, ok := errors.AsType[*deltafile.VersionError](err); ok {
 		return "Leave out --format, or upgrade the receiver's rd and make a new signature."
+	}
+	if file, ok := errors.AsType[*format.FileError](err); ok && errors.Is(err, fs.ErrNotExist) && strings.HasPrefix(file.File, "--") {
+		return "The option before " + file.File + " needs a value: add it."
 	}
 	if _, ok := errors.AsType[*update.NameError](err); ok {
 		return "Use another file system, or make the delta without that entry."
@@ -315,6 +324,7 @@ var adviceByCause = []struct {
 	{syscall.EPIPE, "The program reading the output stopped early: see its message."},
 	{syscall.EBUSY, "If it is a mounted device, unmount it first."},
 	{syscall.EIO, "The disk or stick may be failing or unplugged: check it, and run the command again."},
+	{syscall.ENOTDIR, "Check the name. Only a folder's name may be followed by a slash."},
 	{fs.ErrNotExist, "Check the name, and that its folder exists."},
 	{fs.ErrPermission, "Check its permissions. To leave a path out of a folder, use --exclude."},
 }

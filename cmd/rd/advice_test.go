@@ -21,22 +21,24 @@ type intent struct {
 	names   string
 }
 
-// Out is free. Every other name exists, and only site may change.
+// Out is free. Every other name exists, and only the sites may change.
 var intents = []intent{
 	{"signature", nil, "site out"},
-	{"signature", nil, "v1 sig"},
+	{"signature", []string{"-f"}, "v1 sig"},
 	{"delta", nil, "sig v2 out"},
 	{"delta", nil, "sig v2 d2"},
 	{"delta", nil, "sig v3 d2"},
 	{"delta", []string{"--next-signature next"}, "sig v2 out"},
-	{"delta", []string{"--split 2k"}, "sig v2 d4"},
+	{"delta --split 2k", nil, "sig v2 d4"},
 	{"delta", []string{"--exact"}, "v1 v2 out"},
 	{"delta", []string{"--exact"}, "v2 v3 d3"},
 	{"patch", []string{"--check"}, "site d2 out"},
 	{"patch", nil, "v1 d2 v2"},
 	{"patch", nil, "v2 d3 v3"},
+	{"patch", nil, "renamed2 d3 renamed3"},
 	{"patch", []string{"--in-place"}, "site d2"},
 	{"patch", []string{"--in-place", "-f"}, "site d2 d3"},
+	{"patch", []string{"--in-place", "-f"}, "site2 d3 d4"},
 	{"patch", []string{"--in-place"}, "site d2 d3 d4"},
 	{"patch", []string{"--overwrite"}, "site d2 d3"},
 	{"status", nil, "site d2 d3"},
@@ -59,6 +61,9 @@ func TestAdviceIsSafeToFollow(t *testing.T) {
 				write(t, fmt.Sprint("v", n), n)
 			}
 			write(t, "site", 1)
+			write(t, "site2", 2)
+			write(t, "renamed2", 2)
+			write(t, "renamed3", 3)
 			mustRun(t, "signature site sig", "delta sig v2 d2", "delta --exact v2 v3 d3", "delta --exact --split 2k v3 v4 d4")
 			world, _ := os.Getwd()
 			followed := 0
@@ -119,10 +124,7 @@ var (
 // followAdvice runs a command, and reports whether it has failed with advice that a hasty user could follow.
 func followAdvice(t *testing.T, line string) bool {
 	before := precious()
-	code, stderr := trial{}.run(t, line)
-	if code == 0 {
-		return false
-	}
+	_, stderr := trial{}.run(t, line)
 	var advised string
 	if match := suggestedCommand.FindStringSubmatch(stderr); match != nil {
 		advised = match[1]
@@ -142,7 +144,7 @@ func followAdvice(t *testing.T, line string) bool {
 
 // precious describes the versions, and what each delta does.
 func precious() (description string) {
-	for _, name := range []string{"v1", "v2", "v3", "v4"} {
+	for _, name := range []string{"v1", "v2", "v3", "v4", "renamed2", "renamed3"} {
 		content, err := os.ReadFile(name)
 		if err != nil {
 			content, _ = os.ReadFile(name + "/f")

@@ -98,6 +98,9 @@ func verbsWith(app *cli.App, flag string) string {
 			verbs = append(verbs, verb.Name)
 		}
 	}
+	if last := len(verbs) - 1; last > 1 {
+		verbs = []string{strings.Join(verbs[:last], ", "), verbs[last]}
+	}
 	return strings.Join(verbs, " and ")
 }
 

@@ -14,7 +14,7 @@ import (
 	"rd/sigfile"
 )
 
-// An argument is a name on the command line, and what a quick look shows to be there. It serves only for advice.
+// An argument is a name on the command line, and what a quick look shows to be there. It serves only to spot mistakes.
 type argument struct {
 	name     string
 	file     fs.FileInfo // nil if nothing has the name
@@ -29,8 +29,8 @@ func examineArguments(names, partDirs []string) (arguments []argument) {
 	return arguments
 }
 
-// examineArgument reads no pipe, and takes the name of a set of parts for the whole set.
-func examineArgument(name string, partDirs []string) argument {
+// glanceAt finds out what kind of thing has a name. It reads no pipe, and takes the name of a set of parts for its first part.
+func glanceAt(name string) argument {
 	a := argument{name: name, old: sigfile.File{Size: -1}, new: sigfile.File{Size: -1}}
 	if name == disk.Standard {
 		return a
@@ -41,6 +41,12 @@ func examineArgument(name string, partDirs []string) argument {
 		a.kind = carrier.KindOf(firstPart)
 		a.file, _ = os.Stat(firstPart)
 	}
+	return a
+}
+
+// examineArgument also reads which versions a signature or delta is about.
+func examineArgument(name string, partDirs []string) argument {
+	a := glanceAt(name)
 	if a.kind != "" {
 		a.readVersions(partDirs)
 	}
@@ -84,11 +90,6 @@ func (a argument) mayBe(version sigfile.File) bool {
 // seems reports whether it also has the name that the version had.
 func (a argument) seems(version sigfile.File) bool {
 	return a.mayBe(version) && filepath.Base(a.name) == version.Name
-}
-
-// adjoins reports whether both are deltas, and one needs the version that the other makes.
-func (a argument) adjoins(other argument) bool {
-	return isSameVersion(a.new, other.old) && isKnown(other.new.Digest) || isSameVersion(other.new, a.old) && isKnown(a.new.Digest)
 }
 
 func isSameVersion(a, b sigfile.File) bool { return isKnown(a.Digest) && a.Digest == b.Digest }

@@ -115,7 +115,7 @@ func (c *command) adviseOnUndecided(e *update.RouteError) []string {
 		advice += "Bring the delta that is missing"
 	}
 	if len(e.Routes) == 0 {
-		return []string{advice + ": none of these is sure to lead any further."}
+		return []string{advice + ": no delta that you have named is known to fit this version."}
 	}
 	lines := []string{advice + ", or choose another version yourself:"}
 	for _, route := range e.Routes {

@@ -25,6 +25,15 @@ func (c *command) delta(ctx context.Context, names []string) error {
 	if c.nextSignature == "" && forNextSignature != (sigfile.Options{}) && !c.asRdiff {
 		return usagef("-b, -S, -H and -R are chosen when the signature is made; here they apply only to --next-signature")
 	}
+	if c.force {
+		versions := []string{newVersion}
+		if c.exact {
+			versions = append(versions, sig)
+		}
+		if err := refuseSwapped(versions, delta); err != nil {
+			return err
+		}
+	}
 	key, err := c.loadKey(ctx, newVersion)
 	if err != nil {
 		return err

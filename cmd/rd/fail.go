@@ -28,7 +28,7 @@ const (
 
 var errUsage = errors.New("usage")
 
-// errBadNames is the usage error of too many names.
+// errBadNames is the usage error of names that do not fit the command.
 var errBadNames = fmt.Errorf("%w: names", errUsage)
 
 func usagef(message string, args ...any) error { return format.Errorf(errUsage, message, args...) }
@@ -158,7 +158,11 @@ func (c *command) usageHint() string {
 	if c.verb == "" {
 		return `Usage: rd signature|delta|patch|status|info [options] FILE...; see "rd --help".`
 	}
-	return fmt.Sprintf(`Usage: %s; see "rd %s --help".`, synopses[c.verb][0], c.verb)
+	form := synopses[c.verb][0]
+	if c.exact || c.inPlace || c.overwrite {
+		form = synopses[c.verb][1]
+	}
+	return fmt.Sprintf(`Usage: %s; see "rd %s --help".`, form, c.verb)
 }
 
 // alreadyReported is the exit code of a failure that has been printed.

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"testing"
+	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 
@@ -45,7 +46,10 @@ func TestWorkIsStoppedNearTheHardLimit(t *testing.T) {
 	runtime.GC() // so that the heap has been measured
 	ctx, stop := memoryLimits{hard: 1}.watch(t.Context())
 	defer stop()
-	<-ctx.Done()
+	select {
+	case <-ctx.Done():
+	case <-time.After(time.Minute): // or a failure would hang
+	}
 	if _, ok := errors.AsType[*deltafile.MemoryError](context.Cause(ctx)); !ok {
 		t.Error(context.Cause(ctx))
 	}

@@ -42,18 +42,42 @@ func (c *command) patch(ctx context.Context, names []string) error {
 
 // checkLastName refuses a third name that is an output where a delta is wanted, or the reverse.
 func (c *command) checkLastName() error {
-	isInPlace := c.inPlace || c.overwrite
-	if len(c.names) != 3 || c.names[2] == disk.Standard || !isInPlace && !c.force {
+	if len(c.names) != 3 || c.names[2] == disk.Standard {
 		return nil
 	}
-	last := examineArgument(c.names[2], c.partDirs)
-	switch {
-	case isInPlace && last.kind == "" && (last.file == nil || last.name == c.names[0]):
+	isInPlace := c.inPlace || c.overwrite
+	if _, err := os.Lstat(c.names[2]); err == nil && !isInPlace && !c.force { // it is refused anyway, unlike the name of a set of parts
+		return nil
+	}
+	last := glanceAt(c.names[2])
+	if isInPlace && c.seemsOutput(last) {
 		return format.Errorf(errBadNames, "%s updates OLD, so it takes no NEW", c.inPlaceFlag())
-	case !isInPlace && isDelta(last) && last.adjoins(examineArgument(c.names[1], c.partDirs)):
-		return format.Errorf(errBadNames, "the output %s is another delta of the same series", last.name)
+	}
+	if !isInPlace && c.seemsAnotherDelta(last) {
+		return format.Errorf(errBadNames, "%s is a delta, and rd does not replace a delta with a new version", last.name)
 	}
 	return nil
+}
+
+// seemsOutput tells a last name that was meant for NEW from one that a pattern such as stick/* has matched.
+func (c *command) seemsOutput(last argument) bool {
+	if last.kind != "" {
+		return false
+	}
+	if last.file == nil || last.name == c.names[0] {
+		return true
+	}
+	newVersion := examineArgument(c.names[1], c.partDirs).new
+	return last.seems(newVersion) || newVersion.Size > 0 && !last.isFolder() && last.mayBe(newVersion)
+}
+
+// seemsAnotherDelta reports whether the output is a delta, though OLD is none.
+func (c *command) seemsAnotherDelta(last argument) bool {
+	if last.kind == "" || !isDelta(examineArgument(last.name, c.partDirs)) {
+		return false
+	}
+	old, delta := glanceAt(c.names[0]), glanceAt(c.names[1])
+	return old.isVersion() && !old.isBlank() && !disk.SameFile(last.file, delta.file)
 }
 
 func (c *command) inPlaceFlag() string {

@@ -70,3 +70,16 @@ func (c *command) describeLoss() string {
 	}
 	return ""
 }
+
+// refuseSwapped keeps -f from replacing a version with the signature or delta of a file that rd has written.
+func refuseSwapped(versions []string, output string) error {
+	if existing := glanceAt(output); !existing.isVersion() || existing.isBlank() {
+		return nil
+	}
+	for _, name := range versions {
+		if kind := glanceAt(name).kind; kind != "" {
+			return format.Errorf(errBadNames, "%s is a %s, and %s would be replaced", name, kind, output)
+		}
+	}
+	return nil
+}

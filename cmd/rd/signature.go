@@ -13,6 +13,11 @@ func (c *command) signature(ctx context.Context, names []string) error {
 		return err
 	}
 	old, sig := c.names[0], c.names[1]
+	if c.force {
+		if err := refuseSwapped([]string{old}, sig); err != nil {
+			return err
+		}
+	}
 	result, err := create.Signature(ctx, old, sig, c.createOptions("reading"))
 	if err != nil {
 		return err

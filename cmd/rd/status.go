@@ -117,6 +117,9 @@ func (c *command) showStanding(s standing, hasDeltas bool) error {
 		page.row("skip", step.Delta)
 		page.seal("", step.Seal)
 	}
+	if s.Unfinished == nil && !s.IsCertain && len(s.ToApply) > 0 {
+		page.WriteString("A delta may be missing. rd patch --check tells whether these can be applied.\n")
+	}
 	if s.Unfinished != nil {
 		page.WriteString("Unless rd is still working on it, run the same rd patch again.\nFor a folder, rd patch --undo takes it back instead.\n")
 	}

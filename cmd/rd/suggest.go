@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
+	"path/filepath"
 	"regexp"
 	"runtime"
 	"slices"
@@ -14,12 +14,16 @@ import (
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
 	"rd/format"
+	"rd/format/carrier"
 )
 
 // mayBeAboutNames reports whether names in the wrong order, or a forgotten option, can cause an error.
-func mayBeAboutNames(err error) bool {
+func mayBeAboutNames(err error, names []string) bool {
+	if file, ok := errors.AsType[*format.FileError](err); ok && errors.Is(err, fs.ErrNotExist) {
+		return slices.Contains(names, file.File)
+	}
 	causes := []error{
-		errBadNames, fs.ErrNotExist, format.ErrWrongKind, format.ErrWrongOld, update.ErrOverwriteFolder, update.ErrNothingLocal,
+		errBadNames, format.ErrWrongKind, format.ErrWrongOld, update.ErrOverwriteFolder, update.ErrNothingLocal,
 		disk.ErrExists, disk.ErrDevice, disk.ErrIsFolder, disk.ErrNotRegular, disk.ErrTerminal,
 	}
 	return slices.ContainsFunc(causes, func(cause error) bool { return errors.Is(err, cause) })
@@ -76,7 +80,7 @@ func (c *command) usableOutput(meant *reading) string {
 		return meant.output.name
 	}
 	name := "OUTPUT"
-	for n := 2; examineArgument(name, nil).file != nil; n++ {
+	for n := 2; glanceAt(name).file != nil; n++ {
 		name = fmt.Sprintf("OUTPUT-%d", n)
 	}
 	return name
@@ -93,6 +97,8 @@ func (c *command) adviseOnWrongKind(err error) string {
 	}
 	wrong, _ := errors.AsType[*format.KindError](err)
 	switch found := cmp.Or(wrong, &format.KindError{}).Found; {
+	case errors.Is(err, carrier.ErrFolder) && c.verb != "delta":
+		return "If the deltas are in that folder, name them: " + filepath.Join(quoteName(name), "*")
 	case found == format.Signature:
 		return fmt.Sprintf("Make a delta from it on the sender: rd delta %s NEW DELTA", quoteName(name))
 	case found == format.Delta:
@@ -105,17 +111,10 @@ func (c *command) adviseOnWrongKind(err error) string {
 
 // adviseOnTakenName suggests -f only where there is no sign that something would be lost.
 func (c *command) adviseOnTakenName(err error) string {
-	isOld := func(name string) bool {
-		old, _ := os.Stat(c.names[0])
-		output, _ := os.Stat(name)
-		return disk.SameFile(old, output)
-	}
 	_, isFolder := errors.AsType[*disk.FolderExistsError](err)
 	switch {
 	case isAboutJournal(err):
 		return "Move that file away, and run the command again."
-	case c.verb == "patch" && isOld(c.names[2]):
-		return "To update " + c.names[0] + " itself, use --in-place. Try: " + c.withNames(c.names[:2], "--in-place")
 	case isFolder:
 		return "Choose another name for the output."
 	case c.describeLoss() != "":
@@ -123,7 +122,16 @@ func (c *command) adviseOnTakenName(err error) string {
 	case errors.Is(err, disk.ErrDevice):
 		return "If nothing on that device is needed any more, use -f to write over it."
 	}
-	return "Use -f to replace it, or choose another name."
+	return "If you no longer need it, use -f to replace it."
+}
+
+// wantsInPlace reports whether patch has failed for want of an output other than OLD.
+func (c *command) wantsInPlace(err error) bool {
+	if errors.Is(err, update.ErrNoOutput) {
+		return true
+	}
+	isRefused := errors.Is(err, disk.ErrExists) || errors.Is(err, disk.ErrIsInput)
+	return isRefused && c.verb == "patch" && len(c.names) == 3 && disk.SameFile(glanceAt(c.names[0]).file, glanceAt(c.names[2]).file)
 }
 
 // withNames returns this command as it would be typed, with its options and any more, but other names.
