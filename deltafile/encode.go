@@ -52,7 +52,7 @@ type encoder struct {
 	method   codec.Method
 	threads  int
 	memory   int64
-	advance  func(size int) // may be nil
+	advance  interface{ Add(size int) } // may be nil
 	// copiesOnly leaves streams as they are, unless the old version has their very bytes.
 	copiesOnly bool
 	// forbidden are the old addresses that may not be copied from.
@@ -208,7 +208,7 @@ func (e *encoder) emit(seg *segment.Segment, ops []op.Op, fixes []op.Fix) error 
 	e.summary.add(ops)
 	e.reasons.Add(seg, ops)
 	if e.advance != nil {
-		e.advance(seg.Size)
+		e.advance.Add(seg.Size)
 	}
 	return e.out.add(seg, ops, fixes)
 }

@@ -34,7 +34,7 @@ type Options struct {
 	// Opaque recompresses nothing, and copies nothing from inside the old version's streams.
 	Opaque bool
 	// Advance, if set, is told each time that so many more bytes of the new version are done. Reading may be far ahead of that.
-	Advance func(size int)
+	Advance interface{ Add(size int) }
 	// Name, Label, Mode and ModTime are recorded as the new file's. Mode is recorded
 	// only with a ModTime.
 	Name    string

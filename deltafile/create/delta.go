@@ -223,7 +223,7 @@ func (m *deltaMaker) writeDelta(ctx context.Context, content io.Reader) (*deltaf
 		Memory:        m.opts.Memory,
 		Version:       m.opts.Version,
 		Opaque:        m.opts.Signing.Opaque,
-		Advance:       m.meter.Add,
+		Advance:       m.meter,
 		Name:          m.version.input.BaseName(),
 		Label:         m.opts.Label,
 		Folder:        m.version.listing,

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"io"
 	"math"
-	"slices"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz/lzma"
@@ -47,7 +46,6 @@ func (s Stream) NeedsDictionary() bool { return s.encoding == zstdWithDictionary
 type Unpacker struct {
 	decoder *zstd.Decoder
 	mixer   *mix.Coder
-	short   []byte // the short form of tar headers
 }
 
 // Unpack returns the content of s, which is either in *buf or still in the payload.
@@ -72,8 +70,9 @@ func (u *Unpacker) Unpack(buf *[]byte, s Stream, dictionary []byte) ([]byte, err
 		err = u.mixer.Unpack(raw, s.packed)
 	case tarHeaders:
 		raw = (*buf)[:s.size]
-		if u.short, err = u.unpackZstd(slices.Grow(u.short[:0], headers.MostShort(s.size)), s, nil); err == nil {
-			err = headers.Expand(raw, u.short)
+		short := make([]byte, 0, headers.MostShort(s.size))
+		if short, err = u.unpackZstd(short, s, nil); err == nil {
+			err = headers.Expand(raw, short)
 		}
 	default:
 		raw, err = u.unpackZstd((*buf)[:0:s.size+slack], s, dictionary)
