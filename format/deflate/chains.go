@@ -18,8 +18,8 @@ type chains struct {
 
 	tileStart, tileEnd int // of the places that have room in their chains
 	hashed             int // the places before this are in their chains
-	// tile has the plain bytes from tileStart on, and zeros after their end.
-	tile    [tileSize + maxMatch + 8]byte
+	// padded has, after maxMatch bytes of no meaning, the plain bytes from tileStart on, and zeros after their end.
+	padded  [maxMatch + tileSize + 2*maxMatch]byte
 	links   [tileSize]uint16
 	earlier [tileSize]stretch // the chain of each place, before it was added
 	bounds  [1 << maxHashBits]stretch
@@ -64,6 +64,23 @@ func (c *chains) before(place int) []uint16 {
 	return c.links[chain.start():chain.end()]
 }
 
+// shortest returns the shortest chain in which to find the matches of at least some length at a place of the tile, and
+// how far into the match that chain's places lie. It returns the given two if it finds no shorter.
+//
+// Such a match has the same hash as the place at each offset within it. So any of those chains has all such matches.
+func (c *chains) shortest(chain []uint16, offset, at, length int) ([]uint16, int) {
+	last := length - c.family.hashWidth()
+	if last <= 0 || len(c.skipped) > 0 || c.tileStart+at+last >= c.hashed {
+		return chain, offset
+	}
+	for i, other := range c.earlier[at+1 : at+1+last] {
+		if int(other.end()-other.start()) < len(chain) {
+			chain, offset = c.links[other.start():other.end()], i+1
+		}
+	}
+	return chain, offset
+}
+
 func (c *chains) tileHashes() []uint32 { return c.hashes[:c.tileEnd-c.tileStart] }
 
 func (c *chains) boundsOf(hash uint32) *stretch { return &c.bounds[hash%(1<<maxHashBits)] }
@@ -88,9 +105,10 @@ func (c *chains) startTile(place int) {
 	known := copy(c.hashes[:], c.tileHashes()[min(start, c.tileEnd)-c.tileStart:])
 	c.tileStart = start
 	c.tileEnd = min(c.tileStart+tileSize-1, len(c.plain))
-	size := copy(c.tile[:], c.plain[c.tileStart:])
-	clear(c.tile[size:min(size+8, len(c.tile))])
-	c.family.hashAll(c.tileHashes()[known:], c.tile[known:])
+	tile := c.tile(0)
+	size := copy(tile[:], c.plain[c.tileStart:])
+	clear(tile[size:min(size+8, len(tile))])
+	c.family.hashAll(c.tileHashes()[known:], tile[known:])
 
 	// Until a chain has its room, its end counts its places.
 	for _, hash := range c.tileHashes() {
@@ -154,6 +172,11 @@ func (c *chains) add(start, end int) {
 
 // A shiftedTile has four bytes for any place.
 type shiftedTile = [tileSize + 3]byte
+
+// tile returns the plain bytes from so many before tileStart on.
+func (c *chains) tile(before int) *[tileSize + 2*maxMatch]byte {
+	return (*[tileSize + 2*maxMatch]byte)(c.padded[maxMatch-before:])
+}
 
 func wordAt(tile *shiftedTile, place uint16) uint32 {
 	return binary.LittleEndian.Uint32(tile[place : int(place)+4])

@@ -59,6 +59,9 @@ func (p *predictor) guess() token {
 	return token{}
 }
 
+// longChain is the length from which it pays to look for a shorter chain.
+const longChain = 128
+
 // search returns the nearest of the longest matches at a place, if it is longer than toBeat.
 func (p *predictor) search(at, toBeat, tries int) token {
 	longest := min(maxMatch, len(p.plain)-at)
@@ -66,24 +69,33 @@ func (p *predictor) search(at, toBeat, tries int) token {
 		return token{}
 	}
 	chain := p.chains.before(at)
-	chain = chain[max(len(chain)-tries, 0):]
-	tile := &p.chains.tile
+	if chain = chain[max(len(chain)-tries, 0):]; len(chain) == 0 {
+		return token{}
+	}
+	tile := p.chains.tile(0)
 	at -= p.chains.tileStart
 	wanted := tile[at : at+longest]
 	nice := min(p.nice, longest)
-	farthest := at - p.family.reach()
+	farthest := max(at-p.family.reach(), int(chain[0]))
 	var best token
+	chosenFor := 0 // the length to beat when the chain was chosen
+	offset := 0    // within a match, of the places in the chain; tile is shifted by as much
 	for ; ; chain = chain[:len(chain)-1] {
+		if len(chain) > longChain && toBeat > chosenFor {
+			chosenFor = toBeat
+			chain, offset = p.chains.shortest(chain, offset, at, toBeat+1)
+			tile = p.chains.tile(offset)
+		}
 		// A longer match has the four bytes up to the one that the best so far lacks.
 		if tail := toBeat - 3; tail >= 0 {
-			chain = skipUnlike(chain, (*shiftedTile)(tile[tail:]), binary.LittleEndian.Uint32(wanted[tail:]), farthest)
+			chain = skipUnlike(chain, (*shiftedTile)(tile[tail:]), binary.LittleEndian.Uint32(wanted[tail:]), farthest+offset)
 		}
-		if len(chain) == 0 || int(chain[len(chain)-1]) < farthest {
+		if len(chain) == 0 || int(chain[len(chain)-1]) < farthest+offset {
 			break
 		}
 		from := int(chain[len(chain)-1])
 		if length := commonPrefix(wanted, tile[from:]); length > toBeat {
-			best = token{length: uint16(length), distance: uint16(at - from)}
+			best = token{length: uint16(length), distance: uint16(at + offset - from)}
 			toBeat = length
 			if length >= nice {
 				break

@@ -46,6 +46,14 @@ func (f family) hashAll(hashes []uint32, plain []byte) {
 	}
 }
 
+// hashWidth returns how many bytes go into a hash.
+func (f family) hashWidth() int {
+	if f == zlibFamily {
+		return 3
+	}
+	return 4
+}
+
 func (f family) isFromZlib() bool { return f == zlibFamily || f == chromiumFamily }
 
 func (f family) chains() int {
