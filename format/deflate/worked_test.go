@@ -33,7 +33,7 @@ func TestWorkedRecipe(t *testing.T) {
 		}
 		return found
 	}
-	plain := []byte(find("plain bytes are `(.*?)`"))
+	plain := []byte(find("uncompressed bytes are `(.*?)`"))
 	recipe := findBytes("(?m)^\\| `(.*?)`")
 	want := findBytes("The result is `(.*?)`")
 
