@@ -104,8 +104,9 @@ func (d *describer) pieceIfMuchCheaper(l *link, draft draft, depth int) (*op.Pie
 	if err != nil {
 		return nil, err
 	}
-	cost, err := d.scales.cost(d.opts.Method, piece)
-	if l.budget = l.Size*4/5 - cost; err != nil || l.budget <= 0 || !d.room.takeContent(piece) {
+	most := l.Size * 4 / 5
+	cost, err := d.scales.cost(d.opts.Method, most, piece)
+	if l.budget = most - cost; err != nil || l.budget <= 0 || !d.room.takeContent(piece) {
 		return nil, err
 	}
 	l.plain = piece.Plain

@@ -20,6 +20,7 @@ const fixesPerByte = 2
 type scales struct {
 	packer   codec.Packer
 	literals []byte
+	sample   []byte
 	trial    format.Fields
 }
 
@@ -31,7 +32,7 @@ func (s *scales) saving(method codec.Method, seg *segment.Segment, pieces []op.P
 	for _, p := range pieces {
 		s.literals = append(s.literals, seg.Data[p.At:p.End()]...)
 	}
-	packed, err := s.compressedSize(method)
+	packed, err := s.compressedSize(method, s.takeSample())
 	if err != nil {
 		return 0, err
 	}
@@ -41,18 +42,23 @@ func (s *scales) saving(method codec.Method, seg *segment.Segment, pieces []op.P
 	for _, p := range pieces {
 		all = append(all, p.Piece)
 	}
-	after, err := s.cost(method, all...)
+	after, err := s.cost(method, before, all...)
 	return before - after, err
 }
 
-// cost returns about how many bytes some pieces take, without the recipes that they do not have yet.
-func (s *scales) cost(method codec.Method, pieces ...*op.Piece) (int, error) {
+// cost returns about how many bytes some pieces take, without the recipes that they do not have yet. A sample
+// misses distant repeats, so it is trusted only if it shows them to take fewer bytes than the alternative.
+func (s *scales) cost(method codec.Method, alternative int, pieces ...*op.Piece) (int, error) {
 	s.literals = s.literals[:0]
 	overhead := 0
 	for _, piece := range pieces {
 		overhead += s.gather(piece)
 	}
-	literals, err := s.compressedSize(method)
+	sample := s.takeSample()
+	literals, err := s.compressedSize(method, sample)
+	if err == nil && literals+overhead >= alternative && len(sample) < len(s.literals) {
+		literals, err = s.compressedSize(method, s.literals)
+	}
 	return literals + overhead, err
 }
 
@@ -70,25 +76,25 @@ func (s *scales) gather(piece *op.Piece) int {
 	return overhead
 }
 
-// compressedSize estimates what the gathered literals come to.
-func (s *scales) compressedSize(method codec.Method) (int, error) {
+// compressedSize estimates from a sample what the gathered literals come to.
+func (s *scales) compressedSize(method codec.Method, sample []byte) (int, error) {
 	if method == codec.None {
 		return len(s.literals), nil
 	}
-	sample := sampleOf(s.literals)
 	s.trial = s.trial[:0]
 	err := s.packer.Pack(&s.trial, codec.Zstd, sample, codec.Hints{})
 	return int(int64(len(s.trial)) * int64(len(s.literals)) / int64(max(len(sample), 1))), err
 }
 
-// sampleOf moves a few stretches of long data to its start, and returns those.
-func sampleOf(data []byte) []byte {
+// takeSample returns a few stretches of the gathered literals, or all of them if they are few.
+func (s *scales) takeSample() []byte {
 	const stretches, stretchSize = 4, 48 << 10
-	if len(data) <= 2*stretches*stretchSize {
-		return data
+	if len(s.literals) <= 2*stretches*stretchSize {
+		return s.literals
 	}
+	s.sample = s.sample[:0]
 	for i := range stretches {
-		copy(data[i*stretchSize:][:stretchSize], data[i*(len(data)/stretches):])
+		s.sample = append(s.sample, s.literals[i*(len(s.literals)/stretches):][:stretchSize]...)
 	}
-	return data[:stretches*stretchSize]
+	return s.sample
 }
