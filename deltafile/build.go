@@ -116,7 +116,7 @@ func (j *buildJob) failure() error {
 	if m.hasPieces {
 		return cannotRebuild(j.offset)
 	}
-	return format.Damagedf("its data for offset %d fails its check", j.offset)
+	return format.Damagedf("the data that it carries for offset %d fails its check", j.offset)
 }
 
 // compareWithOld notices an old file that already is the new one, to which a

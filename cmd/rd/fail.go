@@ -169,3 +169,8 @@ func (c *command) usageHint() string {
 type alreadyReported int
 
 func (code alreadyReported) Error() string { return "exit code " + strconv.Itoa(int(code)) }
+
+func isInterrupted(err error) bool {
+	_, ok := errors.AsType[*update.InterruptedError](err)
+	return ok
+}

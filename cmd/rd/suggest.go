@@ -131,7 +131,8 @@ func (c *command) wantsInPlace(err error) bool {
 		return true
 	}
 	isRefused := errors.Is(err, disk.ErrExists) || errors.Is(err, disk.ErrIsInput)
-	return isRefused && c.verb == "patch" && len(c.names) == 3 && disk.SameFile(glanceAt(c.names[0]).file, glanceAt(c.names[2]).file)
+	canVerify := c.needed.Size >= 0 // as --in-place must
+	return isRefused && canVerify && c.verb == "patch" && len(c.names) == 3 && disk.SameFile(glanceAt(c.names[0]).file, glanceAt(c.names[2]).file)
 }
 
 // withNames returns this command as it would be typed, with its options and any more, but other names.
