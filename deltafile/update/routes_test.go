@@ -215,3 +215,43 @@ func applyAndCompare(t *testing.T, links []update.Link, version int) {
 		t.Fatalf("it is not version %d: %s", version, difference)
 	}
 }
+
+// Every folder has all the entries of an empty version, and many have those of a small one.
+func TestFirstInstallDoesNotHideTheVersion(t *testing.T) {
+	text := func(content string) disktest.Entry { return disktest.Entry{Mode: 0o644, Content: []byte(content)} }
+	starts := map[string]disktest.Tree{"empty": {}, "small": {"README": text("read me")}}
+	mishaps := map[string]func(disktest.Tree){
+		"edited":  func(site disktest.Tree) { site["a"] = text("mine") },
+		"deleted": func(site disktest.Tree) { delete(site, "a") },
+	}
+	for startName, start := range starts {
+		for mishapName, mishap := range mishaps {
+			t.Run(startName+"/"+mishapName, func(t *testing.T) {
+				disktest.WorkInTemp(t)
+				start.Make(t, versionName(0))
+				var names []string
+				for number := 1; number <= 3; number++ {
+					version := disktest.Tree{"README": text("read me"), "a": text("a"), "b": text("b"), "c": text("c"), "VERSION": text(fmt.Sprint(number))}
+					version.Make(t, versionName(number))
+					names = append(names, step{from: number - 1, to: number}.name())
+					if _, err := create.Delta(t.Context(), versionName(number-1), versionName(number), names[number-1], &create.Options{Exact: true}); err != nil {
+						t.Fatal(err)
+					}
+				}
+				for number := 1; number <= 3; number++ {
+					site := disktest.Snapshot(versionName(number))
+					mishap(site)
+					name := fmt.Sprint("site", number)
+					site.Make(t, name)
+					status, err := update.NewStatus(t.Context(), name, names, nil)
+					if err != nil {
+						t.Fatal(err)
+					}
+					if status.Version.Name != versionName(number) || len(status.Local) != 1 || len(status.Ahead) != 3-number {
+						t.Errorf("%s is taken for %s, with the changes %v", name, status.Version.Name, status.Local)
+					}
+				}
+			})
+		}
+	}
+}

@@ -37,6 +37,8 @@ type fit struct {
 	version int
 	// differences counts the entries that are not as the version has them.
 	differences int
+	// matches counts the others.
+	matches int
 	// lacksAdded says that the folder lacks an entry which a link that leads up to the version adds.
 	lacksAdded bool
 	// oddities also counts the entries that the version lacks, or has with another mode.
@@ -51,6 +53,12 @@ type fit struct {
 const noFit = 2 * format.MaxEntries
 
 func (f fit) isPoor() bool { return f.lacksEarlier || f.differences == noFit }
+
+// dwarfs reports whether another version explains little of a folder that is mostly this one.
+// Such a version has few differences only because it has few entries, as before a first install.
+func (f fit) dwarfs(other fit) bool {
+	return !f.isPoor() && f.matches > f.differences && f.matches > 2*other.matches
+}
 
 func compareFits(a, b fit) int {
 	rank := map[bool]int{true: 1}
@@ -131,7 +139,8 @@ func findStart(ctx context.Context, old oldVersion, v *versions) (fit, error) {
 		}
 		fits = append(fits, f)
 	}
-	return slices.MinFunc(fits, compareFits), nil
+	isDwarfed := func(f fit) bool { return slices.ContainsFunc(fits, func(other fit) bool { return other.dwarfs(f) }) }
+	return slices.MinFunc(slices.DeleteFunc(slices.Clone(fits), isDwarfed), compareFits), nil
 }
 
 // ahead returns the links from a version to the latest, after one that is to come first unless it is nil.

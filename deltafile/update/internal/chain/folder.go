@@ -121,6 +121,7 @@ func (f *oldFolder) fit(ctx context.Context, v *versions, version int) (fit, err
 		return fit{differences: noFit}, err
 	}
 	result := fit{differences: len(r.differing), oddities: len(r.listChanges(v.sides[version], f.in.KeepModes))}
+	result.matches = max(len(r.listing.Entries)-result.differences, 0)
 	for _, link := range v.before(version) {
 		e := evidence{folder: f.viewOf(link), link: link, now: r, side: v.sides[version], isLast: v.madeBy(link) == version}
 		e.isMadeUpFor = !f.in.KeepModes && v.goesOnByArchive(version)
