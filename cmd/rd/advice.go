@@ -10,6 +10,7 @@ import (
 	"syscall"
 
 	"rd/deltafile"
+	"rd/deltafile/create"
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
 	"rd/format"
@@ -26,12 +27,25 @@ func (c *command) listAdvice(err error) []string {
 			return []string{suggestion}
 		}
 	}
+	if c.mayHaveExpandedPattern(err) {
+		return []string{"If the shell has expanded an exclude pattern, put the pattern in quotes."}
+	}
 	cause := chooseCause(err)
 	advice := c.advise(cause)
 	if advice == "" && errors.Is(cause, format.ErrWrongOld) {
 		return c.adviseOnWrongOld(cause)
 	}
 	return []string{cmp.Or(advice, "Fix that, and run the command again.")}
+}
+
+// mayHaveExpandedPattern reports whether an error may come from names that an unquoted pattern has added.
+func (c *command) mayHaveExpandedPattern(err error) bool {
+	if errors.Is(err, errBadNames) && !errors.Is(err, errNeededOutput) {
+		return len(c.excludes) > 0
+	}
+	_, isOtherShape := errors.AsType[*disk.ShapeError](err)
+	isFileName := func(e create.Exclude) bool { return !e.IsFile && glanceAt(e.Text).file != nil }
+	return (isUsage(err) || isOtherShape) && slices.ContainsFunc(c.excludes, isFileName)
 }
 
 // chooseCause returns the cause that has to be dealt with first. With the wrong old version, no other matters.
@@ -98,8 +112,8 @@ func (c *command) advise(err error) string {
 		return "To update " + c.names[0] + " itself, use --in-place. Try: " + c.withNames(c.names[:2], "--in-place")
 	case errors.Is(err, disk.ErrExists), errors.Is(err, disk.ErrDevice):
 		return c.adviseOnTakenName(err)
-	case errors.Is(err, errBadNames) && len(c.excludes) > 0:
-		return "If the shell has expanded an exclude pattern, put the pattern in quotes."
+	case errors.Is(err, errNeededOutput), errors.Is(err, errHoldsDelta):
+		return "Choose another name for the output."
 	case isUsage(err):
 		return c.usageHint()
 	case errors.Is(err, format.ErrWrongKind) && c.verb != "info" && generalAdvice(err) == "":

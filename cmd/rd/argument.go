@@ -76,7 +76,8 @@ func (a argument) isVersion() bool { return a.file != nil && a.kind == "" }
 
 // isBlank reports whether an output could take the name without anything being lost.
 func (a argument) isBlank() bool {
-	return a.file == nil || a.file.Mode().IsRegular() && a.file.Size() == 0
+	const holdsNothing = fs.ModeCharDevice | fs.ModeNamedPipe
+	return a.file == nil || a.file.Mode()&holdsNothing != 0 || a.file.Mode().IsRegular() && a.file.Size() == 0
 }
 
 // mayBe reports whether it has the shape and size of a version, as far as those are known.

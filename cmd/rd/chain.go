@@ -106,6 +106,9 @@ func describeGap(gap *update.GapError) string {
 // adviseOnUndecided offers each route as a command, on a line of its own.
 func (c *command) adviseOnUndecided(e *update.RouteError) []string {
 	advice := fmt.Sprintf("%s is at %s. ", c.names[0], nameVersion(e.At))
+	if gap, ok := errors.AsType[*update.GapError](e); ok && len(e.Routes) == 0 && isSameVersion(e.At, gap.Before.New) {
+		return []string{advice + "If that is the latest version, it needs no update. If not, bring the delta that follows it."}
+	}
 	switch e.Reason {
 	case update.ErrCircle:
 		advice += "Leave out the delta that goes back"

@@ -49,6 +49,7 @@ func (c *command) delta(ctx context.Context, names []string) error {
 
 func (c *command) reportDelta(result *create.DeltaResult, name string, key ssh.Signer) error {
 	c.noteRepairs(result.SignatureName, result.Repaired)
+	c.noteOldParts(name, result.Output)
 	stats := statisticsOf(result.Info)
 	stats.Blocks = result.Signature.Blocks
 	stats.Matches = result.Matches

@@ -31,6 +31,9 @@ var errUsage = errors.New("usage")
 // errBadNames is the usage error of names that do not fit the command.
 var errBadNames = fmt.Errorf("%w: names", errUsage)
 
+// errNeededOutput is the [errBadNames] of an output that not even -f replaces.
+var errNeededOutput = fmt.Errorf("%w: output", errBadNames)
+
 func usagef(message string, args ...any) error { return format.Errorf(errUsage, message, args...) }
 
 // isUsage reports whether the command line is at fault.
@@ -107,6 +110,9 @@ func describeLeftOutput(name string) string {
 	info, err := os.Stat(name)
 	if name == disk.Standard || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 		return "Whatever has been written to " + disk.OutputName(name) + " is incomplete."
+	}
+	if err == nil {
+		return name + " is as it was."
 	}
 	return "Nothing was kept."
 }

@@ -10,6 +10,8 @@ import (
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
 	"rd/format"
+	"rd/format/carrier"
+	"rd/format/parts"
 )
 
 // note tells of something that the user should know, though the work goes on.
@@ -26,6 +28,13 @@ func (c *command) note(message string) {
 func (c *command) noteRepairs(file string, repaired int64) {
 	if repaired > 0 {
 		c.note(file + ": repaired " + humanSize(repaired) + " of damage with its parity; the file itself is still damaged")
+	}
+}
+
+// noteOldParts tells of parts that have the name of an output which was written whole.
+func (c *command) noteOldParts(name string, out create.Output) {
+	if first := parts.Name(name, 1); out.Parts == 0 && name != disk.Standard && carrier.KindOf(first) == format.Part {
+		c.note(first + " is left from an earlier run: remove it and any later parts, or they may be used in place of " + name)
 	}
 }
 

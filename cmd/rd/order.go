@@ -87,10 +87,26 @@ func (l lineup) asPatch() *reading {
 	return l.complete(old, delta)
 }
 
+func (l lineup) deltas() lineup {
+	return slices.DeleteFunc(slices.Clone(l), func(a argument) bool { return !isDelta(a) })
+}
+
+// asChain needs a delta that follows another. Otherwise the last name may well be meant as an output.
+func (l lineup) asChain() *reading {
+	deltas := l.deltas()
+	hasSuccessor := func(a argument) bool {
+		return slices.ContainsFunc(deltas, func(b argument) bool { return a.name != b.name && isSameVersion(a.new, b.old) })
+	}
+	if !slices.ContainsFunc(deltas, hasSuccessor) {
+		return nil
+	}
+	return l.asUpdateInPlace()
+}
+
 // asUpdateInPlace allows other files among the deltas, as a pattern such as stick/* brings them.
-func (l lineup) asUpdateInPlace(fewestDeltas int) *reading {
-	deltas := slices.DeleteFunc(slices.Clone(l), func(a argument) bool { return !isDelta(a) })
-	if len(deltas) < fewestDeltas {
+func (l lineup) asUpdateInPlace() *reading {
+	deltas := l.deltas()
+	if len(deltas) == 0 {
 		return nil
 	}
 	first := l[0]
@@ -115,5 +131,7 @@ func (r *reading) needing(option string) *reading {
 
 // isOrderOf reports whether the reading takes its inputs from the places where they were typed.
 func (r *reading) isOrderOf(typed []argument) bool {
-	return slices.EqualFunc(r.inputs, typed[:len(r.inputs)], func(a, b argument) bool { return a.name == b.name })
+	return slices.EqualFunc(r.inputs, typed[:len(r.inputs)], hasSameName)
 }
+
+func hasSameName(a, b argument) bool { return a.name == b.name }

@@ -25,7 +25,7 @@ func (c *command) patch(ctx context.Context, names []string) error {
 	if err := c.takeNames(names, takes); err != nil {
 		return err
 	}
-	if err := c.checkLastName(); err != nil {
+	if err := c.checkLastName(ctx); err != nil {
 		return err
 	}
 	if err := c.loadTrust(); err != nil {
@@ -38,46 +38,6 @@ func (c *command) patch(ctx context.Context, names []string) error {
 		return c.patchChain(ctx, c.names[0], c.names[1:])
 	}
 	return c.patchOnce(ctx, c.names[0], c.names[1], c.names[2], nil)
-}
-
-// checkLastName refuses a third name that is an output where a delta is wanted, or the reverse.
-func (c *command) checkLastName() error {
-	if len(c.names) != 3 || c.names[2] == disk.Standard {
-		return nil
-	}
-	isInPlace := c.inPlace || c.overwrite
-	if _, err := os.Lstat(c.names[2]); err == nil && !isInPlace && !c.force { // it is refused anyway, unlike the name of a set of parts
-		return nil
-	}
-	last := glanceAt(c.names[2])
-	if isInPlace && c.seemsOutput(last) {
-		return format.Errorf(errBadNames, "%s updates OLD, so it takes no NEW", c.inPlaceFlag())
-	}
-	if !isInPlace && c.seemsAnotherDelta(last) {
-		return format.Errorf(errBadNames, "%s is a delta, and rd does not replace a delta with a new version", last.name)
-	}
-	return nil
-}
-
-// seemsOutput tells a last name that was meant for NEW from one that a pattern such as stick/* has matched.
-func (c *command) seemsOutput(last argument) bool {
-	if last.kind != "" {
-		return false
-	}
-	if last.file == nil || last.name == c.names[0] {
-		return true
-	}
-	newVersion := examineArgument(c.names[1], c.partDirs).new
-	return last.seems(newVersion) || newVersion.Size > 0 && !last.isFolder() && last.mayBe(newVersion)
-}
-
-// seemsAnotherDelta reports whether the output is a delta, though OLD is none.
-func (c *command) seemsAnotherDelta(last argument) bool {
-	if last.kind == "" || !isDelta(examineArgument(last.name, c.partDirs)) {
-		return false
-	}
-	old, delta := glanceAt(c.names[0]), glanceAt(c.names[1])
-	return old.isVersion() && !old.isBlank() && !disk.SameFile(last.file, delta.file)
 }
 
 func (c *command) inPlaceFlag() string {

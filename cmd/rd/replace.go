@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"rd/format"
@@ -10,6 +11,7 @@ import (
 // A replacement is what -f would do: put the output of a verb in the place of something that has its name.
 type replacement struct {
 	writes   format.Kind // "" for the new version
+	isExact  bool
 	inputs   []argument
 	existing argument
 }
@@ -28,16 +30,25 @@ func (r replacement) loss() string {
 		return fmt.Sprintf("%s is a %s.", name, r.existing.kind)
 	case r.writes == format.Delta && !r.remakesDelta():
 		return name + " is a delta, and may be for other versions."
+	case r.writes == format.Signature && len(r.inputs) > 0 && !r.remakesSignature():
+		return fmt.Sprintf("%s is the signature of %s.", name, nameVersion(r.existing.old))
 	case r.writes == "" && r.mayBeSwapped():
 		return name + " has the size of the old version, so OLD and NEW may be swapped."
 	}
 	return ""
 }
 
+// remakesSignature reports whether nothing shows the existing signature to be of something else.
+func (r replacement) remakesSignature() bool {
+	signed := r.existing.old.Name
+	path, _ := filepath.Abs(r.inputs[0].name)
+	return signed == "" || signed == filepath.Base(path)
+}
+
 // remakesDelta reports whether the existing delta seems to come from an earlier run on the same inputs.
 func (r replacement) remakesDelta() bool {
 	old, newVersion, delta := r.inputs[0], r.inputs[1], r.existing
-	hasSameOld := isSameVersion(old.old, delta.old) || old.seems(delta.old) && delta.old.Name != delta.new.Name
+	hasSameOld := !r.isExact && isSameVersion(old.old, delta.old) || old.seems(delta.old) && delta.old.Name != delta.new.Name
 	return hasSameOld && newVersion.seems(delta.new)
 }
 
@@ -52,7 +63,7 @@ func (r replacement) mayBeSwapped() bool {
 func (c *command) listReplacements() []replacement {
 	arguments := examineArguments(c.names, c.partDirs)
 	last := len(arguments) - 1
-	main := replacement{inputs: arguments[:last], existing: arguments[last]}
+	main := replacement{isExact: c.exact, inputs: arguments[:last], existing: arguments[last]}
 	if c.verb != "patch" {
 		main.writes = format.Kind(c.verb)
 	}
@@ -78,7 +89,7 @@ func refuseSwapped(versions []string, output string) error {
 	}
 	for _, name := range versions {
 		if kind := glanceAt(name).kind; kind != "" {
-			return format.Errorf(errBadNames, "%s is a %s, and %s would be replaced", name, kind, output)
+			return format.Errorf(errNeededOutput, "%s is a %s, and %s would be replaced", name, kind, output)
 		}
 	}
 	return nil

@@ -47,6 +47,7 @@ func TestSignalSaysWhatIsKept(t *testing.T) {
 	prepareFiles(t)
 	for line, want := range map[string]string{
 		"patch old - out":         "Nothing was kept.\nRun the same command again to start over.\n",
+		"patch -f old - new":      "new is as it was.\nRun the same command again to start over.\n",
 		"patch old -":             "standard output is incomplete.\nRun the same command again to start over.\n",
 		"patch --in-place old -":  "Nothing has changed.\nRun the same command again to start over.\n",
 		"patch --overwrite old -": "Nothing has changed.\nRun the same command again to start over.\n",

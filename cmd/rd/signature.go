@@ -22,6 +22,7 @@ func (c *command) signature(ctx context.Context, names []string) error {
 	if err != nil {
 		return err
 	}
+	c.noteOldParts(sig, result.Output)
 	stats := statistics{
 		Format:       result.Format,
 		Size:         result.Old.Size,

@@ -41,9 +41,9 @@ func (c *command) guessReading(named lineup) *reading {
 	case c.verb == "delta":
 		return cmp.Or(named.asDelta(), named.asExactDelta().needing("--exact"))
 	case c.verb == "status" || c.inPlace || c.overwrite:
-		return named.asUpdateInPlace(1)
+		return named.asUpdateInPlace()
 	case c.verb == "patch" && !c.undo:
-		return cmp.Or(named.asUpdateInPlace(2).needing("--in-place"), named.asPatch())
+		return cmp.Or(named.asChain().needing("--in-place"), named.asPatch())
 	}
 	return nil
 }
@@ -52,6 +52,9 @@ func (c *command) guessReading(named lineup) *reading {
 func (c *command) suggestCommand() string {
 	typed := examineArguments(c.names, c.partDirs)
 	named := slices.DeleteFunc(slices.Clone(typed), func(a argument) bool { return a.name == disk.Standard })
+	if !slices.EqualFunc(named, typed[:len(named)], hasSameName) { // what came through a pipe cannot be examined
+		return ""
+	}
 	meant := c.guessReading(named)
 	if meant == nil || meant.option == "" && meant.isOrderOf(typed) {
 		return ""
