@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"rd/deltafile/create"
@@ -216,42 +217,65 @@ func applyAndCompare(t *testing.T, links []update.Link, version int) {
 	}
 }
 
-// Every folder has all the entries of an empty version, and many have those of a small one.
-func TestFirstInstallDoesNotHideTheVersion(t *testing.T) {
-	text := func(content string) disktest.Entry { return disktest.Entry{Mode: 0o644, Content: []byte(content)} }
-	starts := map[string]disktest.Tree{"empty": {}, "small": {"README": text("read me")}}
-	mishaps := map[string]func(disktest.Tree){
-		"edited":  func(site disktest.Tree) { site["a"] = text("mine") },
-		"deleted": func(site disktest.Tree) { delete(site, "a") },
+// makeReleases makes versions 0, 1, ... and an exact delta for each step, and returns the names of the deltas.
+func makeReleases(t *testing.T, releases ...disktest.Tree) (names []string) {
+	disktest.WorkInTemp(t)
+	for number, release := range releases {
+		release.Make(t, versionName(number))
+		if number == 0 {
+			continue
+		}
+		name := step{from: number - 1, to: number}.name()
+		if _, err := create.Delta(t.Context(), versionName(number-1), versionName(number), name, &create.Options{Exact: true}); err != nil {
+			t.Fatal(err)
+		}
+		names = append(names, name)
 	}
-	for startName, start := range starts {
-		for mishapName, mishap := range mishaps {
-			t.Run(startName+"/"+mishapName, func(t *testing.T) {
-				disktest.WorkInTemp(t)
-				start.Make(t, versionName(0))
-				var names []string
-				for number := 1; number <= 3; number++ {
-					version := disktest.Tree{"README": text("read me"), "a": text("a"), "b": text("b"), "c": text("c"), "VERSION": text(fmt.Sprint(number))}
-					version.Make(t, versionName(number))
-					names = append(names, step{from: number - 1, to: number}.name())
-					if _, err := create.Delta(t.Context(), versionName(number-1), versionName(number), names[number-1], &create.Options{Exact: true}); err != nil {
-						t.Fatal(err)
-					}
-				}
-				for number := 1; number <= 3; number++ {
-					site := disktest.Snapshot(versionName(number))
-					mishap(site)
-					name := fmt.Sprint("site", number)
-					site.Make(t, name)
-					status, err := update.NewStatus(t.Context(), name, names, nil)
-					if err != nil {
-						t.Fatal(err)
-					}
-					if status.Version.Name != versionName(number) || len(status.Local) != 1 || len(status.Ahead) != 3-number {
-						t.Errorf("%s is taken for %s, with the changes %v", name, status.Version.Name, status.Local)
-					}
-				}
-			})
+	return names
+}
+
+// lettered returns a folder with a file for each letter. A capital gives the file other content.
+func lettered(letters string) disktest.Tree {
+	folder := disktest.Tree{}
+	for _, letter := range letters {
+		folder[strings.ToLower(string(letter))] = disktest.Entry{Mode: 0o644, Content: disktest.Random(byte(letter), int(letter))}
+	}
+	return folder
+}
+
+// A version with few entries has few that can differ.
+func TestSmallVersionDoesNotHideALaterOne(t *testing.T) {
+	names := makeReleases(t, lettered(""), lettered("abz"), lettered("abcdefghiz"), lettered("aBcdefghijz"))
+	if _, err := create.Delta(t.Context(), versionName(0), versionName(3), "install", &create.Options{Exact: true}); err != nil {
+		t.Fatal(err)
+	}
+	names = append([]string{"install"}, names...)
+	for site, want := range map[string]int{
+		"":            0,
+		"Abz":         1,
+		"bz":          1,
+		"Abcdefghiz":  2,
+		"abCdefghiz":  2,
+		"aBCdefghijz": 3,
+		"abcdefghz":   1, // they may have been copied by hand, and the next delta brings the rest
+	} {
+		lettered(site).Make(t, "site-"+site)
+		status, err := update.NewStatus(t.Context(), "site-"+site, names, nil)
+		if err != nil {
+			t.Fatalf("%q: %v", site, err)
+		}
+		if status.Version.Name != versionName(want) {
+			t.Errorf("%q is taken for %s, and not version %d", site, status.Version.Name, want)
+		}
+	}
+}
+
+func TestFolderWithNothingOfAVersionIsNotThatVersion(t *testing.T) {
+	names := makeReleases(t, lettered("ab"), lettered("abc"))
+	for _, site := range []string{"", "x"} {
+		lettered(site).Make(t, "site-"+site)
+		if _, err := update.NewStatus(t.Context(), "site-"+site, names, nil); !errors.Is(err, update.ErrUnknownVersion) {
+			t.Errorf("%q: %v", site, err)
 		}
 	}
 }

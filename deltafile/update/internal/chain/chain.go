@@ -57,7 +57,10 @@ func (f fit) isPoor() bool { return f.lacksEarlier || f.differences == noFit }
 // dwarfs reports whether another version explains little of a folder that is mostly this one.
 // Such a version has few differences only because it has few entries, as before a first install.
 func (f fit) dwarfs(other fit) bool {
-	return !f.isPoor() && f.matches > f.differences && f.matches > 2*other.matches
+	if f.isPoor() || f.lacksAdded && other.matches > 0 { // files may have been copied by hand, and a link bring the rest
+		return false
+	}
+	return f.matches > f.differences && f.matches > 2*other.matches
 }
 
 func compareFits(a, b fit) int {

@@ -102,8 +102,11 @@ func statusOfWhole(ctx context.Context, old oldVersion, oldName string, v *versi
 	}
 	status := &Status{Version: new(v.describe(best.version)), Local: local}
 	status.IsCertain = !slices.ContainsFunc(local, v.mayExplain)
-	if listing := status.Version.Folder; !status.IsCertain && 2*best.differences > len(listing.Entries) {
-		return &Status{}, unknown
+	if listing := status.Version.Folder; best.differences > 0 {
+		hasNothing := best.differences >= len(listing.Entries) && !slices.ContainsFunc(local, isEdit)
+		if hasNothing || !status.IsCertain && 2*best.differences > len(listing.Entries) {
+			return &Status{}, unknown
+		}
 	}
 	ahead, err := v.ahead(best.version, nil)
 	if err != nil {
@@ -114,6 +117,10 @@ func statusOfWhole(ctx context.Context, old oldVersion, oldName string, v *versi
 	}
 	status.Ahead, status.Behind = values(ahead), values(others(v.links, ahead))
 	return status, nil
+}
+
+func isEdit(change deltafile.Change) bool {
+	return change.Kind == deltafile.Changed && change.Path != "."
 }
 
 // describe returns a version by its label, if any link knows that.

@@ -188,12 +188,14 @@ func (v *versions) goesOnByArchive(version int) bool {
 	})
 }
 
-// linkTo returns a link that makes a version, or nil.
-func (v *versions) linkTo(version int) *Link {
-	if i := slices.Index(v.makes, version); i >= 0 {
-		return v.links[i]
+// linkTo returns the smallest link that makes a version, or nil. That one can tell the most files apart.
+func (v *versions) linkTo(version int) (smallest *Link) {
+	for i, link := range v.links {
+		if v.makes[i] == version && (smallest == nil || link.size < smallest.size) {
+			smallest = link
+		}
 	}
-	return nil
+	return smallest
 }
 
 // before returns the links that lead up to a version, and cannot come after it.
