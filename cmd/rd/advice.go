@@ -197,6 +197,8 @@ func (c *command) adviseOnWrongOld(err error) []string {
 		outlook = difference.Outlook
 	}
 	switch {
+	case outlook == update.CanKeep && glanceAt(c.names[0]).holdsNothingOf(c.needed):
+		return []string{needs + " The folder has nothing of that version.", "Check its name, and that its disk is mounted."}
 	case outlook == update.CanKeep && c.isChain:
 		return []string{needs, "If those changes are your own, add --keep-local: the first delta does not need those files."}
 	case outlook == update.CanKeep:

@@ -5,12 +5,14 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"rd/deltafile"
 	"rd/deltafile/disk"
 	"rd/format"
 	"rd/format/carrier"
 	"rd/format/parts"
+	"rd/format/tree"
 	"rd/sigfile"
 )
 
@@ -91,6 +93,15 @@ func (a argument) mayBe(version sigfile.File) bool {
 // seems reports whether it also has the name that the version had.
 func (a argument) seems(version sigfile.File) bool {
 	return a.mayBe(version) && filepath.Base(a.name) == version.Name
+}
+
+// holdsNothingOf reports whether it is a folder that lacks every entry of a version.
+func (a argument) holdsNothingOf(version sigfile.File) bool {
+	isThere := func(entry tree.Entry) bool {
+		_, err := os.Lstat(filepath.Join(a.name, entry.Path))
+		return err == nil
+	}
+	return a.isFolder() && version.Folder != nil && !slices.ContainsFunc(version.Folder.Entries, isThere)
 }
 
 func isSameVersion(a, b sigfile.File) bool { return isKnown(a.Digest) && a.Digest == b.Digest }

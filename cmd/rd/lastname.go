@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"rd/deltafile/disk"
 	"rd/deltafile/update"
@@ -63,7 +65,7 @@ func (n patchNames) endsInDelta() bool {
 	return isDelta(n.last) && n.old.isVersion() && !n.old.isBlank() && !disk.SameFile(n.last.file, n.delta.file)
 }
 
-// endsInDeltaFolder reports whether the last is a folder with a delta at its top that belongs to neither version.
+// endsInDeltaFolder reports whether the last is a folder with a delta near its top that belongs to neither version.
 func (n patchNames) endsInDeltaFolder() bool {
 	before, after := n.delta.old.Folder, n.delta.new.Folder
 	if !n.last.isFolder() || before == nil || after == nil {
@@ -72,12 +74,10 @@ func (n patchNames) endsInDeltaFolder() bool {
 	if disk.SameFile(n.last.file, n.old.file) || disk.SameFile(n.last.file, glanceAt(filepath.Dir(n.delta.name)).file) {
 		return false // the plan has rules for an output that is or holds an input
 	}
-	entries, _ := os.ReadDir(n.last.name)
-	for _, entry := range entries {
-		isListed := before.Find(entry.Name()) != nil || after.Find(entry.Name()) != nil
-		if !isListed && isDelta(examineArgument(filepath.Join(n.last.name, entry.Name()), nil)) {
-			return true
-		}
-	}
-	return false
+	top, _ := fs.Glob(os.DirFS(n.last.name), "*")
+	below, _ := fs.Glob(os.DirFS(n.last.name), "*/*")
+	return slices.ContainsFunc(slices.Concat(top, below), func(entry string) bool {
+		isListed := before.Find(entry) != nil || after.Find(entry) != nil
+		return !isListed && isDelta(examineArgument(filepath.Join(n.last.name, entry), nil))
+	})
 }
