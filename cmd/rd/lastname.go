@@ -68,16 +68,18 @@ func (n patchNames) endsInDelta() bool {
 // endsInDeltaFolder reports whether the last is a folder with a delta near its top that belongs to neither version.
 func (n patchNames) endsInDeltaFolder() bool {
 	before, after := n.delta.old.Folder, n.delta.new.Folder
-	if !n.last.isFolder() || before == nil || after == nil {
+	if !n.last.isFolder() || before == nil || after == nil || disk.SameFile(n.last.file, n.old.file) {
 		return false
-	}
-	if disk.SameFile(n.last.file, n.old.file) || disk.SameFile(n.last.file, glanceAt(filepath.Dir(n.delta.name)).file) {
-		return false // the plan has rules for an output that is or holds an input
 	}
 	top, _ := fs.Glob(os.DirFS(n.last.name), "*")
 	below, _ := fs.Glob(os.DirFS(n.last.name), "*/*")
-	return slices.ContainsFunc(slices.Concat(top, below), func(entry string) bool {
-		isListed := before.Find(entry) != nil || after.Find(entry) != nil
-		return !isListed && isDelta(examineArgument(filepath.Join(n.last.name, entry), nil))
-	})
+	var strangers []string
+	for _, entry := range slices.Concat(top, below) {
+		if before.Find(entry) == nil && after.Find(entry) == nil {
+			strangers = append(strangers, filepath.Join(n.last.name, entry))
+		}
+	}
+	deltas := lineup(examineArguments(strangers, nil)).deltas()
+	isInput := func(a argument) bool { return disk.SameFile(a.file, n.delta.file) } // which the plan refuses, in its own words
+	return len(deltas) > 0 && !slices.ContainsFunc(deltas, isInput)
 }
