@@ -91,7 +91,7 @@ func TestReport(t *testing.T) {
 	if err := xml.Unmarshal([]byte(readFile(t, "benchmarks.svg")), &svg); err != nil {
 		t.Fatal(err)
 	}
-	if !strings.Contains(strings.Join(svg.Labels, "|"), "a<b|rd|0.07 MB") {
+	if !strings.Contains(strings.Join(svg.Labels, "|"), "a<b|rd|0.070 MB") {
 		t.Errorf("the labels are %q", svg.Labels)
 	}
 }

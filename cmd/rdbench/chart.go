@@ -33,21 +33,21 @@ var chartedTools = []string{"rd", "rd --exact", "rdiff tuned", "rsync -z batch",
 
 // A column is one measure, drawn as a bar for each result.
 type column struct {
-	title  string
-	format string
-	value  func(result) float64
+	title string
+	label func(result) string
+	value func(result) float64
 }
 
 var columns = []column{
 	{
-		title:  "Bytes sent",
-		format: "%.2f MB",
-		value:  func(r result) float64 { return megabytes(r.totalCarried()) },
+		title: "Bytes sent",
+		label: func(r result) string { return formatMB(r.totalCarried()) + " MB" },
+		value: func(r result) float64 { return megabytes(r.totalCarried()) },
 	},
 	{
-		title:  "Round trip",
-		format: "%.2f s",
-		value:  func(r result) float64 { return r.totalTime().Seconds() },
+		title: "Round trip",
+		label: func(r result) string { return fmt.Sprintf("%.2f s", r.totalTime().Seconds()) },
+		value: func(r result) float64 { return r.totalTime().Seconds() },
 	},
 }
 
@@ -99,7 +99,7 @@ func (d *drawing) row(r result, all []result) {
 	for i, c := range columns {
 		width := max(int(maxBarWidth*c.value(r)/c.largest(all, r.pair)), 1)
 		d.bar(columnX(i), width, colour)
-		d.text(columnX(i)+width+valueGap, "normal", fmt.Sprintf(c.format, c.value(r)))
+		d.text(columnX(i)+width+valueGap, "normal", c.label(r))
 	}
 }
 
