@@ -68,7 +68,7 @@ func (n patchNames) endsInDelta() bool {
 // endsInDeltaFolder reports whether the last is a folder with a delta near its top that belongs to neither version.
 func (n patchNames) endsInDeltaFolder() bool {
 	before, after := n.delta.old.Folder, n.delta.new.Folder
-	if !n.last.isFolder() || before == nil || after == nil || disk.SameFile(n.last.file, n.old.file) {
+	if !n.last.isFolder() || !n.old.isFolder() || before == nil || after == nil || disk.SameFile(n.last.file, n.old.file) {
 		return false
 	}
 	top, _ := fs.Glob(os.DirFS(n.last.name), "*")
