@@ -117,6 +117,11 @@ func describeLeftOutput(name string) string {
 	return "Nothing was kept."
 }
 
+func isInterrupted(err error) bool {
+	_, ok := errors.AsType[*update.InterruptedError](err)
+	return ok
+}
+
 func isUnfinished(err error) bool {
 	return isInterrupted(err) || errors.Is(err, update.ErrUnfinished) || errors.Is(err, update.ErrHalfWritten)
 }
@@ -175,8 +180,3 @@ func (c *command) usageHint() string {
 type alreadyReported int
 
 func (code alreadyReported) Error() string { return "exit code " + strconv.Itoa(int(code)) }
-
-func isInterrupted(err error) bool {
-	_, ok := errors.AsType[*update.InterruptedError](err)
-	return ok
-}

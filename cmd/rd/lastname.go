@@ -15,33 +15,51 @@ import (
 
 var errHoldsDelta = errors.New("it holds a delta")
 
-// patchNames are the three names of a patch command. The last is an output, or with --in-place a second delta.
-type patchNames struct{ old, delta, last argument }
-
 // checkLastName refuses a third name that is an output where a delta is wanted, or the reverse.
 func (c *command) checkLastName(ctx context.Context) error {
-	if len(c.names) != 3 || c.names[2] == disk.Standard {
-		return nil
-	}
-	isInPlace := c.inPlace || c.overwrite
-	last := glanceAt(c.names[2])
-	_, err := os.Lstat(last.name)
-	isRefusedAnyway := err == nil && !c.force // unlike the name of a set of parts
-	if isInPlace && last.kind != "" || !isInPlace && (last.isBlank() || isRefusedAnyway) {
-		return nil
-	}
-	n := patchNames{glanceAt(c.names[0]), examineArgument(c.names[1], c.partDirs), examineArgument(last.name, c.partDirs)}
 	switch {
-	case isInPlace && n.endsInOutput():
-		return format.Errorf(errBadNames, "%s updates OLD, so it takes no NEW", c.inPlaceFlag())
-	case isInPlace:
+	case len(c.names) != 3 || c.names[2] == disk.Standard:
 		return nil
+	case !c.inPlace && !c.overwrite:
+		return c.checkOutput(ctx)
+	case c.seemsOutput(glanceAt(c.names[2])):
+		return format.Errorf(errBadNames, "%s updates OLD, so it takes no NEW", c.inPlaceFlag())
+	}
+	return nil
+}
+
+// seemsOutput tells a last name that was meant for NEW from one that a pattern such as stick/* has matched.
+func (c *command) seemsOutput(last argument) bool {
+	if last.kind != "" {
+		return false
+	}
+	if last.file == nil || last.name == c.names[0] {
+		return true
+	}
+	newVersion := examineArgument(c.names[1], c.partDirs).new
+	return last.seems(newVersion) || newVersion.Size > 0 && !last.isFolder() && last.mayBe(newVersion)
+}
+
+// patchNames are the three names of a patch command that has an output.
+type patchNames struct{ old, delta, output argument }
+
+// checkOutput refuses to replace a delta, or the old version with a copy of the new one.
+func (c *command) checkOutput(ctx context.Context) error {
+	if _, err := os.Lstat(c.names[2]); err == nil && !c.force { // it is refused anyway, unlike the name of a set of parts
+		return nil
+	}
+	output := examineArgument(c.names[2], c.partDirs)
+	if output.isBlank() {
+		return nil
+	}
+	n := patchNames{old: glanceAt(c.names[0]), delta: examineArgument(c.names[1], c.partDirs), output: output}
+	switch {
 	case n.endsInDelta():
-		return format.Errorf(errNeededOutput, "%s is a delta, and rd does not replace a delta with a new version", last.name)
+		return format.Errorf(errNeededOutput, "%s is a delta, and rd does not replace a delta with a new version", output.name)
 	case n.endsInDeltaFolder():
-		return format.Cannot("write", last.name, errHoldsDelta)
-	case n.last.seems(n.delta.old) && !n.old.seems(n.delta.old) && c.isNewAlready(ctx):
-		return format.Errorf(errNeededOutput, "%s already is the new version, and %s seems to be the old one", n.old.name, last.name)
+		return format.Cannot("write", output.name, errHoldsDelta)
+	case output.seems(n.delta.old) && !n.old.seems(n.delta.old) && c.isNewAlready(ctx):
+		return format.Errorf(errNeededOutput, "%s already is the new version, and %s seems to be the old one", n.old.name, output.name)
 	}
 	return nil
 }
@@ -52,31 +70,23 @@ func (c *command) isNewAlready(ctx context.Context) bool {
 	return err == nil && status.Version != nil && len(status.Ahead) == 0
 }
 
-// endsInOutput tells a last name that was meant for NEW from one that a pattern such as stick/* has matched.
-func (n patchNames) endsInOutput() bool {
-	if n.last.file == nil || n.last.name == n.old.name {
-		return true
-	}
-	return n.last.seems(n.delta.new) || n.delta.new.Size > 0 && !n.last.isFolder() && n.last.mayBe(n.delta.new)
-}
-
-// endsInDelta reports whether the last is another delta, though OLD is none.
+// endsInDelta reports whether the output is another delta, though OLD is none.
 func (n patchNames) endsInDelta() bool {
-	return isDelta(n.last) && n.old.isVersion() && !n.old.isBlank() && !disk.SameFile(n.last.file, n.delta.file)
+	return isDelta(n.output) && n.old.isVersion() && !n.old.isBlank() && !disk.SameFile(n.output.file, n.delta.file)
 }
 
-// endsInDeltaFolder reports whether the last is a folder with a delta near its top that belongs to neither version.
+// endsInDeltaFolder reports whether the output is a folder with a delta near its top that belongs to neither version.
 func (n patchNames) endsInDeltaFolder() bool {
 	before, after := n.delta.old.Folder, n.delta.new.Folder
-	if !n.last.isFolder() || !n.old.isFolder() || before == nil || after == nil || disk.SameFile(n.last.file, n.old.file) {
+	if !n.output.isFolder() || !n.old.isFolder() || before == nil || after == nil || disk.SameFile(n.output.file, n.old.file) {
 		return false
 	}
-	top, _ := fs.Glob(os.DirFS(n.last.name), "*")
-	below, _ := fs.Glob(os.DirFS(n.last.name), "*/*")
+	top, _ := fs.Glob(os.DirFS(n.output.name), "*")
+	below, _ := fs.Glob(os.DirFS(n.output.name), "*/*")
 	var strangers []string
 	for _, entry := range slices.Concat(top, below) {
 		if before.Find(entry) == nil && after.Find(entry) == nil {
-			strangers = append(strangers, filepath.Join(n.last.name, entry))
+			strangers = append(strangers, filepath.Join(n.output.name, entry))
 		}
 	}
 	deltas := lineup(examineArguments(strangers, nil)).deltas()
