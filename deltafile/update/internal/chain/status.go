@@ -102,11 +102,8 @@ func statusOfWhole(ctx context.Context, old oldVersion, oldName string, v *versi
 	}
 	status := &Status{Version: new(v.describe(best.version)), Local: local}
 	status.IsCertain = !slices.ContainsFunc(local, v.mayExplain)
-	if listing := status.Version.Folder; best.differences > 0 {
-		hasNothing := best.differences >= len(listing.Entries) && !slices.ContainsFunc(local, isEdit)
-		if hasNothing || !status.IsCertain && 2*best.differences > len(listing.Entries) {
-			return &Status{}, unknown
-		}
+	if status.isTooFar(best.differences) {
+		return &Status{}, unknown
 	}
 	ahead, err := v.ahead(best.version, nil)
 	if err != nil {
@@ -119,8 +116,15 @@ func statusOfWhole(ctx context.Context, old oldVersion, oldName string, v *versi
 	return status, nil
 }
 
-func isEdit(change deltafile.Change) bool {
-	return change.Kind == deltafile.Changed && change.Path != "."
+// isTooFar reports whether a folder with so many differences is too unlike its nearest version to go by that name.
+func (s *Status) isTooFar(differences int) bool {
+	if differences == 0 { // as with any file that fits, which has no listing
+		return false
+	}
+	entries := len(s.Version.Folder.Entries)
+	isEdit := func(change deltafile.Change) bool { return change.Kind == deltafile.Changed && change.Path != "." }
+	hasNothing := differences >= entries && !slices.ContainsFunc(s.Local, isEdit)
+	return hasNothing || !s.IsCertain && 2*differences > entries
 }
 
 // describe returns a version by its label, if any link knows that.
