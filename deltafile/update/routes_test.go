@@ -33,6 +33,15 @@ type step struct {
 
 func (s step) name() string { return fmt.Sprintf("d%d-%d", s.from, s.to) }
 
+// makeDelta writes the step's exact delta, and returns its size.
+func (s step) makeDelta(t *testing.T) int64 {
+	result, err := create.Delta(t.Context(), versionName(s.from), versionName(s.to), s.name(), &create.Options{Exact: true, Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result.Output.Size
+}
+
 // A graph is the model: it knows the versions by their numbers, and tries every route.
 type graph []step
 
@@ -113,11 +122,7 @@ func drawDeltas(t *testing.T, dice *rand.Rand, versions int) (g graph) {
 				continue
 			}
 			s := step{from: from, to: to}
-			result, err := create.Delta(t.Context(), versionName(from), versionName(to), s.name(), &create.Options{Exact: true, Threads: 1})
-			if err != nil {
-				t.Fatal(err)
-			}
-			s.size = result.Output.Size
+			s.size = s.makeDelta(t)
 			g = append(g, s)
 		}
 	}
@@ -225,11 +230,9 @@ func makeReleases(t *testing.T, releases ...disktest.Tree) (names []string) {
 		if number == 0 {
 			continue
 		}
-		name := step{from: number - 1, to: number}.name()
-		if _, err := create.Delta(t.Context(), versionName(number-1), versionName(number), name, &create.Options{Exact: true}); err != nil {
-			t.Fatal(err)
-		}
-		names = append(names, name)
+		s := step{from: number - 1, to: number}
+		s.makeDelta(t)
+		names = append(names, s.name())
 	}
 	return names
 }
@@ -246,10 +249,9 @@ func lettered(letters string) disktest.Tree {
 // A version with few entries has few that can differ.
 func TestSmallVersionDoesNotHideALaterOne(t *testing.T) {
 	names := makeReleases(t, lettered(""), lettered("abz"), lettered("abcdefghiz"), lettered("aBcdefghijz"))
-	if _, err := create.Delta(t.Context(), versionName(0), versionName(3), "install", &create.Options{Exact: true}); err != nil {
-		t.Fatal(err)
-	}
-	names = append([]string{"install"}, names...)
+	install := step{from: 0, to: 3}
+	install.makeDelta(t)
+	names = append([]string{install.name()}, names...)
 	for site, want := range map[string]int{
 		"":            0,
 		"Abz":         1,
